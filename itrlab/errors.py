@@ -1,0 +1,41 @@
+"""The errors that itrlab raises on purpose, and the checks that many modules share."""
+
+import math
+from collections.abc import Collection, Iterable
+from numbers import Integral, Real
+from typing import Any
+
+
+class InputError(ValueError):
+    """The data or the options cannot be used. The message names the cause and the remedy."""
+
+
+class FitError(InputError):
+    """The input is well formed, but a model cannot be fitted to these rows."""
+
+
+def listing(items: Iterable[Any], most: int = 8) -> str:
+    """Join items for a message, and count those beyond the first few."""
+    texts = [str(item) if len(str(item)) <= 60 else f"{str(item)[:57]}..." for item in items]
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more
+
+
+def require_choice(name: str, value: Any, choices: Collection[str]) -> None:
+    """Refuse a value that is not one of the choices."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} cannot be {value!r}. Choose one of: {', '.join(choices)}.")
+
+
+def require_count(name: str, value: Any, least: int = 0) -> None:
+    """Refuse anything but a whole number of at least `least`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+
+
+def require_number(name: str, value: Any, low: float = 0, high: float = math.inf) -> None:
+    """Refuse anything but a finite number from `low` to `high`."""
+    finite = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+    if not (finite and low <= value <= high):
+        span = f"from {low:g} to {high:g}" if math.isfinite(high) else f"of at least {low:g}"
+        raise InputError(f"{name} must be a number {span}, not {value!r}.")

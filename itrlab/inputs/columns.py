@@ -1,0 +1,171 @@
+"""Finding a column, and reading its cells as labels or numbers."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from itrlab.arrays import Array
+from itrlab.errors import InputError, listing
+
+# "None" is left out: it is an ordinary level of many clinical covariates.
+MISSING = frozenset(["", ".", "na", "n/a", "nan", "null", "#n/a", "<na>"])
+_TRUTH = {"true": "1", "false": "0"}
+
+
+def tidy(text: Any) -> str:
+    """Trim a name or label, and normalise its spaces and accents."""
+    if isinstance(text, bytes):
+        text = text.decode("utf-8", "replace")
+    return " ".join(unicodedata.normalize("NFC", str(text)).split())
+
+
+def key(text: Any) -> str:
+    """Return the form in which names and labels are compared: 1, 1.0 and " 1" are one label."""
+    plain = tidy(text).casefold()
+    return re.sub(r"^([+-]?\d+)[.,]0{1,2}$", r"\1", plain)
+
+
+def parse_number(text: str, decimal: str) -> float:
+    """Read one cell with this decimal mark. Return NaN if it is no number."""
+    text = _TRUTH.get(text, text).replace("\N{MINUS SIGN}", "-")
+    mark, group = re.escape(decimal), "[. '’]" if decimal == "," else "[, '’]"
+    if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}({group}\d{{3}})+({mark}\d*)?", text):
+        text = re.sub(group, "", text)
+    if re.fullmatch(rf"[+-]?((\d+{mark}?\d*|{mark}\d+)(e[+-]?\d+)?|inf|infinity)", text[:400]):
+        return float(text[:400].replace(",", ".")) if len(text) <= 400 else np.nan
+    return np.nan
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column of a table, and the words that locate it in an error message."""
+
+    cells: pd.Series
+    name: str
+    table: str
+    decimal: str | None = None
+
+    @property
+    def place(self) -> str:
+        """The column and its table, in words."""
+        return f"column {self.name!r} of {self.table}"
+
+    def rows(self, flagged: Array) -> str:
+        """Name the flagged rows, with what they hold."""
+        bad = self.cells[flagged]
+        shown = [f"{row} ({tidy(cell)[:30]})" for row, cell in bad.head(5).items()]
+        more = f" and {len(bad) - 5:,} more" if len(bad) > 5 else ""
+        return f"row{'s' * (len(bad) > 1)} {', '.join(shown)}{more}"
+
+    def labels(self) -> tuple[Array, list[str]]:
+        """Return each cell's index into the distinct labels, or −1 if missing, and the labels."""
+        try:
+            codes, cells = pd.factorize(self.cells)
+        except TypeError:
+            raise InputError(f"The {self.place} holds lists. Give one value in a cell.") from None
+        first: dict[str, tuple[int, str]] = {}
+        merged = [
+            -1 if key(cell) in MISSING else first.setdefault(key(cell), (len(first), _show(cell)))[0]
+            for cell in cells
+        ]
+        return np.array([*merged, -1])[codes], [label for _, label in first.values()]
+
+    def parse(self) -> tuple[Array, Array]:
+        """Return the cells as numbers, with NaN where missing, and flags for those that are text."""
+        kind = self.cells.dtype.kind
+        if kind in "mMc":
+            raise InputError(
+                f"The {self.place} holds dates or durations. Convert it to a number, such as days."
+            )
+        if kind in "biuf":
+            return self.cells.to_numpy(float, na_value=np.nan), np.zeros(len(self.cells), bool)
+        codes, labels = self.labels()
+        texts = [label.casefold() for label in labels]
+        decimal = self._decimal_mark(texts, codes)
+        numbers = np.array([*(parse_number(text, decimal) for text in texts), np.nan])[codes]
+        return numbers, np.isnan(numbers) & (codes >= 0)
+
+    def numbers(self) -> Array:
+        """Return the cells as finite numbers, with NaN where missing."""
+        numbers, text = self.parse()
+        if (bad := text | np.isinf(numbers) | (np.abs(numbers) > 1e100)).any():
+            raise InputError(
+                f"The {self.place} must hold finite numbers, but see {self.rows(bad)}. Correct "
+                "these cells, or leave them blank if the value is missing."
+            )
+        return numbers
+
+    def _decimal_mark(self, texts: list[str], codes: Array) -> str:
+        if self.decimal in (".", ","):
+            return self.decimal
+        marks = decimal_evidence(texts)
+        if len(marks) == 1:
+            return marks.pop()
+        # "file," and "file." are what the rest of the file shows; "file" means it shows nothing.
+        shown = (self.decimal or "file.")[4:]
+        doubtful = [i for i, text in enumerate(texts) if _is_ambiguous(text, shown)]
+        if doubtful and not marks:
+            raise InputError(
+                f"The {self.place} is ambiguous: in {self.rows(np.isin(codes, doubtful))}, the "
+                "mark may be a decimal mark or a thousands separator. Name the decimal mark with "
+                "--decimal , or --decimal . (or convert the column to numbers)."
+            )
+        return shown or "."
+
+
+def decimal_evidence(texts: Sequence[str]) -> set[str]:
+    """Return the decimal marks that some cell proves, by being a number only with that mark."""
+    marks = set()
+    for text in texts[:2000]:
+        point, comma = (not np.isnan(parse_number(text, mark)) for mark in ".,")
+        if point != comma:
+            marks.add("." if point else ",")
+    return marks
+
+
+def _is_ambiguous(text: str, file_mark: str) -> bool:
+    match = re.fullmatch(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", text)
+    return match is not None and match[1] != file_mark
+
+
+def _show(cell: Any) -> str:
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else tidy(cell)
+
+
+def table_name(frame: Any, role: str) -> str:
+    """Return the file that a table came from, or else its role. Refuse what is not a table."""
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(
+            f"Give {role} as a pandas DataFrame, not a {type(frame).__name__}. "
+            "itrlab.read_table(path) reads one from a file."
+        )
+    return frame.attrs.get("name", role)
+
+
+def match(name: Any, names: Sequence[Any], where: str) -> int:
+    """Find a name, forgiving letter case and stray spaces unless that makes it ambiguous."""
+    found = [i for i, other in enumerate(names) if tidy(other) == tidy(name)]
+    found = found or [i for i, other in enumerate(names) if key(other) == key(name)]
+    if len(found) > 1:
+        raise InputError(f"{len(found)} columns of {where} are called {name!r}. Rename all but one.")
+    if not found:
+        known = [tidy(other) for other in names]
+        close = difflib.get_close_matches(str(name), known, n=1)
+        hint = f"Did you mean {close[0]!r}? " if close else ""
+        raise InputError(
+            f"There is no column {name!r} in {where}. {hint}Choose from: {listing(known, 30)}."
+        )
+    return found[0]
+
+
+def find(frame: pd.DataFrame, name: Any, role: str) -> Column:
+    """Return the column of this name."""
+    table = table_name(frame, role)
+    cells = frame.iloc[:, match(name, list(frame.columns), table)]
+    return Column(cells, tidy(name), table, frame.attrs.get("decimal"))

@@ -1,0 +1,93 @@
+"""Model formulas, evaluated once on both samples so that their columns mean the same in each."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from itrlab.arrays import Array
+from itrlab.errors import InputError, listing
+from itrlab.inputs.columns import key
+
+MOST_FEATURES = 200
+_FUNCTIONS = {"log1p": np.log1p, "sqrt": np.sqrt, "abs": np.abs}
+# A string, a name in backticks, or a bare name that is no function, attribute or keyword.
+_TOKEN = re.compile(
+    r"""'[^']*'|"[^"]*"|`(?P<quoted>[^`]+)`|(?<![\w.])(?P<bare>[^\W\d][\w.]*+)(?!\s*(\(|=[^=]))"""
+)
+
+
+@dataclass(frozen=True)
+class Features:
+    """A model's features, without an intercept: `n` source rows, and then the target's."""
+
+    pooled: Array
+    n: int
+    names: list[str]
+
+    @property
+    def source(self) -> Array:
+        """The source rows."""
+        return self.pooled[: self.n]
+
+    @property
+    def target(self) -> Array:
+        """The target rows."""
+        return self.pooled[self.n :]
+
+
+def require_few_features(count: int) -> None:
+    """Refuse more features than the limit."""
+    if count > MOST_FEATURES:
+        raise InputError(
+            f"There are {count:,} features once text is dummy coded, and the limit is "
+            f"{MOST_FEATURES}. Use fewer covariates, or group their levels."
+        )
+
+
+def evaluate(formula: str, frame: pd.DataFrame, n: int) -> Features:
+    """Evaluate a right-hand side on the covariates of both samples."""
+    from formulaic import Formula  # slow to import, and main effects do without it
+
+    if not isinstance(formula, str) or "~" in re.sub(r"`[^`]*`", "", formula).lstrip(" ~"):
+        raise InputError(f"Give only the right-hand side of a formula, not {formula!r}.")
+    covariates = list(frame.columns)
+    safe = _with_aliases(formula.lstrip(" ~"), covariates)
+    frame = frame.set_axis([f"_x{j}_" for j in range(len(covariates))], axis=1)
+
+    def originals(text: str) -> str:
+        return re.sub(r"_x(\d+)_", lambda alias: covariates[int(alias[1])], text)
+
+    try:
+        with np.errstate(all="ignore"):  # values that are not finite are reported below
+            matrix = Formula(safe).get_model_matrix(frame, context=_FUNCTIONS, na_action="ignore")
+        matrix = matrix.drop(columns="Intercept", errors="ignore")
+        x = matrix.to_numpy(float)
+    except Exception as error:  # a formula is the user's own code, and may raise anything
+        reason = originals(str(error).strip().partition("\n")[0])
+        raise InputError(
+            f"The formula {formula!r} cannot be evaluated: {reason} It may use the covariates "
+            f"{listing(covariates, 30)}. Put an unusual name in `backticks`."
+        ) from None
+    names = [originals(str(name)) for name in matrix.columns]
+    require_few_features(len(names))
+    bad = ~(np.abs(x) < 1e100)
+    for j in np.flatnonzero(bad.any(axis=0)):
+        raise InputError(
+            f"In the formula {formula!r}, {names[j]} is infinite or undefined for "
+            f"{bad[:, j].sum():,} patients. Change the term: log(1 + x), say, for log(x)."
+        )
+    return Features(np.ascontiguousarray(x), n, names)
+
+
+def _with_aliases(formula: str, names: list[str]) -> str:
+    """Replace each covariate's name by an alias, so that no name is ever read as code."""
+    aliases = {key(name): f"_x{j}_" for j, name in enumerate(names)}
+    aliases |= {name: f"_x{j}_" for j, name in enumerate(names)}
+
+    def replace(token: re.Match[str]) -> str:
+        name = token["quoted"] or token["bare"] or ""
+        return aliases.get(name) or aliases.get(key(name)) or token[0]
+
+    return _TOKEN.sub(replace, formula)

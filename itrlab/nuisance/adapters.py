@@ -1,0 +1,140 @@
+"""Adapters that let scikit-learn, lifelines and scikit-survival models serve as learners."""
+
+import copy
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from itrlab.arrays import Array, varies
+from itrlab.errors import FitError, InputError
+from itrlab.nuisance.protocols import ProbabilityLearner, SurvivalLearner, step_values
+
+MOST_TIMES = 500
+
+
+def as_probability_learner(learner: Any) -> ProbabilityLearner:
+    """Wrap a scikit-learn classifier. A learner that follows our protocol passes through."""
+    if hasattr(learner, "predict_proba") or hasattr(learner, "decision_function"):
+        return _Classifier(learner)
+    return _own(learner, "a scikit-learn classifier", "x, label, seed")
+
+
+def as_survival_learner(learner: Any) -> SurvivalLearner:
+    """Wrap a lifelines or scikit-survival model. One that follows our protocol passes through."""
+    packages = {kind.__module__.partition(".")[0] for kind in type(learner).__mro__}
+    if "lifelines" in packages and hasattr(type(learner), "fit") and _is_regression(learner):
+        return _Lifelines(learner)
+    if packages & {"sksurv", "sklearn"} and hasattr(learner, "predict_survival_function"):
+        return _ScikitSurvival(learner)
+    kinds = "a lifelines regression fitter, a scikit-survival model that predicts curves"
+    return _own(learner, kinds, "x, time, event, seed")
+
+
+def _is_regression(fitter: Any) -> bool:
+    return "duration_col" in inspect.signature(fitter.fit).parameters
+
+
+def _own(learner: Any, kinds: str, arguments: str) -> Any:
+    fit = None if isinstance(learner, type) else getattr(learner, "fit", None)
+    if fit is None or "seed" not in inspect.signature(fit).parameters:
+        raise InputError(
+            f"{learner!r} cannot serve as a learner. Give {kinds}, or an object with a method "
+            f"fit({arguments}). Give an instance, not a class."
+        )
+    return learner
+
+
+def _seeded_clone(estimator: Any, seed: int) -> Any:
+    from sklearn.base import clone  # slow to import, and Cox models do without it
+
+    fresh = clone(estimator)
+    unset = [k for k, v in fresh.get_params().items() if k.endswith("random_state") and v is None]
+    return fresh.set_params(**dict.fromkeys(unset, seed % 2**32))
+
+
+@dataclass(frozen=True)
+class _Probabilities:
+    classifier: Any
+
+    def probability(self, x: Array) -> Array:
+        return self.classifier.predict_proba(x)[:, 1] if len(x) else np.empty(0)
+
+
+@dataclass(frozen=True)
+class _Classifier:
+    classifier: Any
+
+    def fit(self, x: Array, label: Array, seed: int = 0) -> _Probabilities:
+        from sklearn.calibration import CalibratedClassifierCV
+
+        fresh = _seeded_clone(self.classifier, seed)
+        if not hasattr(fresh, "predict_proba"):  # a margin, as from a support vector machine
+            fresh = CalibratedClassifierCV(fresh)
+        return _Probabilities(fresh.fit(x, label))
+
+
+@dataclass(frozen=True)
+class _Curves:
+    """Another library's predictions, read at `times` and treated as steps."""
+
+    times: Array
+    survival: Callable[[Array], Array]
+
+    def cumulative_hazard(self, x: Array, times: Array) -> Array:
+        hazard = -np.log(np.clip(self.survival(x), 1e-300, 1))
+        return step_values(self.times, np.maximum.accumulate(hazard, axis=1), times)
+
+
+def _event_times(time: Array, event: Array) -> Array:
+    times = np.unique(time[event == 1])
+    return times[np.linspace(0, len(times) - 1, min(len(times), MOST_TIMES)).round().astype(int)]
+
+
+def _positive(time: Array) -> Array:
+    """Move time 0 just above it, since parametric models take its logarithm."""
+    return np.maximum(time, time[time > 0].min(initial=1.0) / 2)
+
+
+@dataclass(frozen=True)
+class _Lifelines:
+    fitter: Any
+
+    def fit(self, x: Array, time: Array, event: Array, seed: int = 0) -> _Curves:
+        from lifelines.exceptions import ConvergenceError
+
+        keep, times = varies(x), _event_times(time, event)
+        centre, scale = x[:, keep].mean(axis=0), x[:, keep].std(axis=0)
+
+        def frame(x: Array) -> pd.DataFrame:
+            return pd.DataFrame((x[:, keep] - centre) / scale).add_prefix("x")
+
+        data = frame(x).assign(time=_positive(time), event=event)
+        try:
+            fitted = copy.deepcopy(self.fitter).fit(data, "time", "event")
+        except ConvergenceError as error:
+            raise FitError(
+                f"{type(self.fitter).__name__} did not converge. Give it a penalizer, or a "
+                "formula with fewer features."
+            ) from error
+        at = np.maximum(times, data["time"].min())
+        return _Curves(times, lambda x: fitted.predict_survival_function(frame(x), times=at).T.values)
+
+
+@dataclass(frozen=True)
+class _ScikitSurvival:
+    model: Any
+
+    def fit(self, x: Array, time: Array, event: Array, seed: int = 0) -> _Curves:
+        keep, times, positive = varies(x), _event_times(time, event), _positive(time)
+        outcome = np.rec.fromarrays([event == 1, positive], names="event,time")
+        fitted = _seeded_clone(self.model, seed).fit(x[:, keep], outcome)
+        at = np.maximum(times, positive.min())
+
+        def survival(x: Array) -> Array:
+            return np.array([curve(at) for curve in fitted.predict_survival_function(x[:, keep])])
+
+        return _Curves(times, survival)

@@ -1,0 +1,98 @@
+"""From survival curves to the expected outcomes Q(u) = E[y(T) | T > u, x] and μ = E[y(T) | x]."""
+
+import numpy as np
+from scipy.linalg.blas import dtbsv
+
+from itrlab.arrays import Array, blocks
+from itrlab.estimands import Estimand
+from itrlab.nuisance.cox import CoxModel
+from itrlab.nuisance.protocols import SurvivalModel
+
+CERTAIN = 30.0  # a step of this much hazard is survived with probability 1e-13
+SPACING = 0.25  # between tabulated log risks: interpolation errs by under 1e-5 of y's range
+POINTS = 6
+_LAGRANGE = np.linalg.inv(np.vander(np.arange(POINTS) - 2.5, increasing=True)).T
+_AROUND = np.arange(POINTS)[:, None]
+
+
+def backward_recursion(hazard: Array, y: Array) -> Array:
+    """Return Q before the first jump and after each one, for curves × jumps of hazard.
+
+    Q[k] = (1 − p[k]) y[k] + p[k] Q[k + 1], where p[k] is the chance of surviving jump k. The
+    last entry of `y` is the outcome of those who survive them all. Nothing is divided by S(u),
+    which underflows for high-risk patients.
+    """
+    p = np.zeros((len(hazard), len(y)))
+    np.exp(-np.minimum(hazard, CERTAIN), out=p[:, :-1])
+    # The recursion is a bidiagonal system, which BLAS solves without a loop in Python.
+    band = np.empty((2, p.size), order="F")  # its unit diagonal is never read
+    np.negative(p.ravel()[:-1], out=band[0, 1:])
+    return dtbsv(1, band, ((1 - p) * y).ravel(), diag=1, overwrite_x=1).reshape(p.shape)
+
+
+class Expectation:
+    """Q and μ under any survival model."""
+
+    def __init__(self, model: SurvivalModel, estimand: Estimand) -> None:
+        self.model = model
+        self.jumps = model.times[model.times <= estimand.horizon]
+        self.y = estimand(np.append(self.jumps, np.inf))
+        self.block = 1_000_000 // len(self.y)
+
+    def mean(self, x: Array) -> Array:
+        """Return μ for each patient."""
+        mu = np.empty(len(x))
+        for rows in blocks(len(x), self.block):
+            mu[rows] = self._after(x[rows], np.array([0]))[:, 0]
+        return mu
+
+    def given_survival(self, x: Array, times: Array) -> Array:
+        """Return Q, with a row for each patient and a column for each time."""
+        return self._after(x, np.searchsorted(self.jumps, times, side="right"))
+
+    def _after(self, x: Array, jumps_survived: Array) -> Array:
+        hazard = np.diff(self.model.cumulative_hazard(x, self.jumps), axis=1, prepend=0)
+        return backward_recursion(hazard, self.y)[:, jumps_survived]
+
+
+class CoxExpectation(Expectation):
+    """Under a Cox model Q is a smooth function of one number, the risk, so a table serves all."""
+
+    def __init__(self, model: CoxModel, estimand: Estimand) -> None:
+        super().__init__(model, estimand)
+        self.risk, self.block = model.risk, 4096
+        hazard = np.diff(model.baseline[: len(self.jumps)], prepend=0)
+        self.total = hazard.sum() or 1.0
+        # The grid is even in log(1 + total hazard), and ends where every jump is fatal.
+        top = np.log1p(CERTAIN * self.total / hazard[hazard > 0].min(initial=self.total))
+        grid = SPACING * np.arange(top / SPACING + POINTS)
+        table = backward_recursion(np.expm1(grid)[:, None] / self.total * hazard, self.y)
+        self.table = table.T  # a row for each number of jumps survived
+
+    def _locate(self, x: Array) -> tuple[Array, Array]:
+        """Return the grid points around each patient, and the points' weights."""
+        size = self.table.shape[1]
+        position = np.minimum(np.log1p(self.risk(x) * self.total) / SPACING, size - 1)
+        first = np.minimum(np.maximum(position.astype(int) - 2, 0), size - POINTS)
+        powers = np.ones((POINTS, len(x)))
+        powers[1] = position - first - 2.5
+        for degree in range(2, POINTS):
+            np.multiply(powers[degree - 1], powers[1], out=powers[degree])
+        return first + _AROUND, _LAGRANGE @ powers
+
+    def _after(self, x: Array, jumps_survived: Array) -> Array:
+        points, weights = self._locate(x)
+        if len(jumps_survived) == 1:
+            values = self.table[jumps_survived[0]].copy().take(points)
+            return np.einsum("ij,ij->j", weights, values)[:, None]
+        low, high = points[0].min(), points[-1].max() + 1
+        spread = np.zeros((len(x), high - low))
+        spread[np.arange(len(x)), points - low] = weights
+        return spread @ self.table[jumps_survived, low:high].T
+
+
+def expectation(model: SurvivalModel, estimand: Estimand) -> Expectation:
+    """Return the fastest way to compute Q and μ under this model."""
+    if isinstance(model, CoxModel):
+        return CoxExpectation(model, estimand)
+    return Expectation(model, estimand)

@@ -1,0 +1,275 @@
+"""The fitted nuisance quantities of one study, each computed when an estimator first asks."""
+
+import copy
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+import numpy as np
+
+from itrlab.arrays import Array, child_seed, varies
+from itrlab.calibration import entropy_balance
+from itrlab.errors import FitError, InputError, listing
+from itrlab.estimands import Estimand
+from itrlab.inputs.formulas import Features
+from itrlab.nuisance import censoring
+from itrlab.nuisance.cox import Cox, CoxModel
+from itrlab.nuisance.expectation import Expectation, expectation
+from itrlab.nuisance.folds import Folds
+from itrlab.nuisance.logistic import Logistic
+from itrlab.nuisance.models import Models
+from itrlab.nuisance.protocols import SurvivalModel
+from itrlab.study import Study
+
+T = TypeVar("T")
+ARMS = ("control", "treated")
+
+
+class Nuisances:
+    """The quantities that the estimators are built from, named as in the paper.
+
+    Parameters
+    ----------
+    study : Study
+        The data.
+    estimand : Estimand
+        The outcome y(T).
+    models : Models, optional
+        Formulas, learners, folds and floor.
+    seed : int
+        Seeds the folds and the learners.
+    folds : Folds, optional
+        A given split, in place of a random one.
+
+    Attributes
+    ----------
+    notes : list of str
+        What the fits so far had to work around.
+    """
+
+    def __init__(
+        self,
+        study: Study,
+        estimand: Estimand,
+        models: Models | None = None,
+        seed: int = 0,
+        folds: Folds | None = None,
+    ) -> None:
+        self.study, self.estimand, self.seed = study, estimand, seed
+        self.models = models or Models()
+        self.folds = folds or Folds.draw(study, self.models.fold_count, child_seed(seed, 0))
+        self.notes: list[str] = []
+        self._cache: dict[Any, Any] = {}
+
+    @property
+    def pi(self) -> Array:
+        """The floored probability of each arm, of shape (n, 2)."""
+        treated = self.propensity
+        return np.maximum([1 - treated, treated], max(self.models.floor, 1e-100)).T
+
+    @property
+    def propensity(self) -> Array:
+        """The probability of treatment before the floor, of shape (n,)."""
+        return self._once(self.models.key("propensity"), self._fit_propensity)
+
+    @property
+    def q(self) -> Array:
+        """The calibration weights, of shape (n,), which sum to 1.
+
+        They use no outcome and no flexible learner, so cross-fitting leaves them whole, and
+        the balance stays exact.
+        """
+        return self._once(self._calibration_key, self._calibrate)
+
+    @property
+    def odds(self) -> Array:
+        """Each source patient's odds of being a target row, of shape (n,)."""
+        return self._once(("odds", self.models.sampling), self._fit_odds)
+
+    @property
+    def mu(self) -> Array:
+        """μ(a, x) for the source rows and then the target rows, of shape (n + m, 2)."""
+        return self._once(("mu", self.estimand, self.models.key("outcome")), self._predict_mu)
+
+    @property
+    def uncensored(self) -> Array:
+        """S_C(Ũ−) before the floor, of shape (n,)."""
+        key = ("s_c", self.estimand, self.models.key("censoring"))
+        return self._once(key, self._predict_uncensored)
+
+    @property
+    def s_c(self) -> Array:
+        """S_C(Ũ−): the floored probability of staying uncensored so long, of shape (n,)."""
+        return np.maximum(self.uncensored, max(self.models.floor, 1e-100))
+
+    @property
+    def w(self) -> Array:
+        """W: the complete outcomes divided by S_C(Ũ−), and 0 for the others, of shape (n,)."""
+        return self.estimand.observed(self.study.time, self.study.event) / self.s_c
+
+    @property
+    def k(self) -> Array:
+        """K: the residual with censoring repaired, of shape (n,)."""
+        used = self.models.key("outcome"), self.models.key("censoring"), self.models.floor
+        return self._once(("k", self.estimand, *used), self._residuals)
+
+    @property
+    def calibration_features(self) -> Features:
+        """The features g(X) that the calibration weights balance."""
+        squares = self.models.learner == "forest"
+        return self.study.calibration_features(self.models.calibration, squares)
+
+    def using(self, models: Models | None = None, estimand: Estimand | None = None) -> "Nuisances":
+        """Switch to other models or another estimand, keeping the folds and each fit that holds."""
+        other = copy.copy(self)
+        other.models, other.estimand = models or self.models, estimand or self.estimand
+        if estimand is not None:  # let go of the old estimand's predictions
+            other._cache = {k: v for k, v in self._cache.items() if self.estimand not in k}
+        return other
+
+    def subset(self, source_rows: Array, target_rows: Array, seed: int) -> "Nuisances":
+        """Start again on some rows. Only the calibration weights, free of outcomes, carry over."""
+        study = self.study.take(source_rows, target_rows)
+        other = Nuisances(study, self.estimand, self.models, seed)
+        if self._calibration_key in self._cache:
+            q = self.q[source_rows]
+            other._cache[self._calibration_key] = q / q.sum()
+        return other
+
+    def resample(self, rng: np.random.Generator) -> "Nuisances":
+        """Start again on a bootstrap resample of both samples."""
+        n, m = self.study.n, self.study.m
+        rows = rng.integers(n, size=n), rng.integers(max(m, 1), size=m)
+        study = self.study.take(*rows)
+        if study.summary is not None and self._calibration_key in self._cache:
+            study.summary = study.summary.resample(self.calibration_features.source, self.q, rng)
+        return Nuisances(study, self.estimand, self.models, self.seed, self.folds.take(*rows))
+
+    def survival_model(self, process: str, arm: int, fold: int = 0) -> SurvivalModel:
+        """Return one arm's fitted model of the "outcome" or the "censoring"."""
+        study, formula = self.study, self.models.formula(process, arm)
+        x = study.features(formula).source
+        rows = np.flatnonzero(self._training(fold) & (study.treatment == arm))
+        time, event = study.time[rows], study.event[rows]
+        matters = event if process == "outcome" else (event == 0) & (time < self.estimand.horizon)
+        if not matters.any():
+            return CoxModel.without_events(x.shape[1])
+
+        def fit() -> SurvivalModel:
+            learner = self.models.survival_learner(process) if x.shape[1] else Cox()
+            seed = child_seed(self.seed, 1, fold, arm, process == "outcome")
+            seen = x.take(rows, axis=0)
+            if process == "outcome":
+                model = learner.fit(seen, time, event, seed)
+            else:  # an event comes first, so that patient is no longer at risk of a tied censoring
+                until = np.where(event == 1, censoring.just_before(time), time)
+                model = learner.fit(seen, until, 1 - event, seed)
+            self._note(f"{process} model of the {ARMS[arm]} arm", model, formula, seen)
+            return model
+
+        return self._once((self.models.key(process), arm, fold), fit)
+
+    @property
+    def _calibration_key(self) -> tuple[Any, ...]:
+        return "q", self.models.calibration, self.models.learner
+
+    def _once(self, key: Any, compute: Callable[[], T]) -> T:
+        if key not in self._cache:
+            self._cache[key] = compute()
+        return self._cache[key]
+
+    def _training(self, fold: int) -> Array:
+        rows = self.folds.training(fold)
+        if not 0 < np.count_nonzero(self.study.treatment & rows) < np.count_nonzero(rows):
+            raise FitError("An arm has no patients to learn from. The trial is too small.")
+        return rows
+
+    def _groups(self) -> Iterator[tuple[int, int, Array]]:
+        """Yield each arm and fold, with its source rows."""
+        for fold in range(self.folds.count):
+            for arm in (0, 1):
+                rows = (self.folds.source == fold) & (self.study.treatment == arm)
+                yield arm, fold, np.flatnonzero(rows)
+
+    def _note(self, name: str, model: Any, formula: str | None, seen: Array) -> None:
+        fixed = np.array(self.study.features(formula).names)[~varies(seen)]
+        if len(fixed):
+            self.notes.append(
+                f"The {name} saw only one value of {listing(fixed)} among the patients it learned "
+                "from, so that effect is penalised to zero."
+            )
+        if getattr(model, "penalised", False):
+            self.notes.append(
+                f"The {name} is a penalised fit, because a coefficient would be infinite. This "
+                "happens with few events, or when no carrier of a rare covariate has one."
+            )
+
+    def _fit_propensity(self) -> Array:
+        formula = self.models.propensity
+        if not isinstance(formula, str | None):
+            return np.full(self.study.n, float(formula))
+        x, treated = self.study.features(formula).source, np.empty(self.study.n)
+        learner = self.models.treatment_learner() if x.shape[1] else Logistic()
+        for fold in range(self.folds.count):
+            rows, held_out = self._training(fold), self.folds.source == fold
+            seen = x.compress(rows, axis=0)
+            model = learner.fit(seen, self.study.treatment[rows], child_seed(self.seed, 2, fold))
+            self._note("propensity model", model, formula, seen)
+            treated[held_out] = model.probability(x.compress(held_out, axis=0))
+        return treated
+
+    def _calibrate(self) -> Array:
+        if not self.study.has_target:
+            raise InputError("Calibration needs a target. Give one, or use the estimator 'dr'.")
+        g = self.calibration_features
+        return entropy_balance(g.source, g.target, self.study.e if self.study.m else None, g.names)
+
+    def _fit_odds(self) -> Array:
+        n, m = self.study.n, self.study.m
+        x = self.study.features(self.models.sampling)
+        weights = np.concatenate([np.ones(n), m * self.study.e])
+        model = Logistic().fit(x.pooled, np.arange(n + m) >= n, weights=weights)
+        self._note("sampling model", model, self.models.sampling, x.pooled)
+        return np.exp(model.log_odds(x.source))
+
+    def _expectation(self, arm: int, fold: int) -> tuple[Expectation, Array]:
+        """Return the expected outcomes of one arm and fold, and everyone's features for them."""
+        key = ("expectation", self.estimand, self.models.key("outcome"), arm, fold)
+        x = self.study.features(self.models.formula("outcome", arm)).pooled
+
+        def tabulate() -> Expectation:
+            return expectation(self.survival_model("outcome", arm, fold), self.estimand)
+
+        return self._once(key, tabulate), x
+
+    def _predict_mu(self) -> Array:
+        fold_of = np.concatenate([self.folds.source, self.folds.target])
+        mu = np.empty((len(fold_of), 2), order="F")
+        for arm, fold, _ in self._groups():
+            expect, x = self._expectation(arm, fold)
+            rows = np.flatnonzero(fold_of == fold)
+            mu[rows, arm] = expect.mean(x.take(rows, axis=0))
+        return mu
+
+    def _predict_uncensored(self) -> Array:
+        x = self.study.features(self.models.censoring).source
+        until = np.minimum(self.study.time, self.estimand.horizon)
+        hazard = np.empty(self.study.n)
+        for arm, fold, rows in self._groups():
+            model = self.survival_model("censoring", arm, fold)
+            hazard[rows] = censoring.own_hazard(model, x.take(rows, axis=0), until[rows])
+        return np.exp(-hazard)
+
+    def _residuals(self) -> Array:
+        study, s_c, k = self.study, self.s_c, np.empty(self.study.n)
+        x_c = study.features(self.models.censoring).source
+        for arm, fold, rows in self._groups():
+            expect, x = self._expectation(arm, fold)
+            k[rows] = censoring.residuals(
+                (expect, x.take(rows, axis=0)),
+                (self.survival_model("censoring", arm, fold), x_c.take(rows, axis=0)),
+                self.estimand,
+                study.time[rows],
+                study.event[rows],
+                s_c[rows],
+            )
+        return k

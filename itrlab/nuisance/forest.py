@@ -1,0 +1,153 @@
+"""Forests of extremely randomised scikit-learn trees, which install without a compiler.
+
+The trees only decide who is a neighbour of whom. Curves and probabilities are then computed from
+the neighbours. Each tree may also split on the linear predictor of a Cox or logistic regression,
+because splits on single covariates follow a diagonal trend poorly.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from itrlab.arrays import Array, blocks
+from itrlab.errors import require_count
+from itrlab.nuisance.cox import Cox
+from itrlab.nuisance.logistic import Logistic
+from itrlab.nuisance.protocols import step_values
+
+TIME_BINS = 60
+
+
+class _Neighbourhoods:
+    """Trees grown on a numeric target, read as a sparse patients × leaves matrix."""
+
+    def __init__(
+        self,
+        x: Array,
+        target: Array,
+        index: Callable[[Array], Array],
+        trees: int,
+        min_leaf: int,
+        seed: int,
+    ) -> None:
+        from sklearn import config_context  # slow to import, and Cox models do without it
+        from sklearn.tree import ExtraTreeRegressor
+
+        require_count("trees", trees, 1)
+        require_count("min_leaf", min_leaf, 1)
+        self.index, self.centre, self.scale = index, x.mean(axis=0), x.std(axis=0)
+        self.scale[self.scale == 0] = 1
+        z, state = self._inputs(x), np.random.RandomState(seed % 2**32)
+        with config_context(skip_parameter_validation=True):
+            self.trees = [
+                ExtraTreeRegressor(min_samples_leaf=min_leaf, random_state=state)
+                .fit(z, target, check_input=False)
+                .tree_
+                for _ in range(trees)
+            ]
+        self.offsets = np.cumsum([0] + [tree.node_count for tree in self.trees])
+
+    def _inputs(self, x: Array) -> Array:
+        columns = [(x - self.centre) / self.scale, self.index(x)]
+        return np.ascontiguousarray(np.column_stack(columns), dtype=np.float32)
+
+    def membership(self, x: Array) -> csr_array:
+        """Mark the leaf of each patient in each tree."""
+        z = self._inputs(x)
+        leaves = np.column_stack([tree.apply(z) for tree in self.trees]) + self.offsets[:-1]
+        starts = len(self.trees) * np.arange(len(x) + 1)
+        ones = np.ones(leaves.size, np.float32)
+        return csr_array((ones, leaves.ravel(), starts), shape=(len(x), self.offsets[-1]))
+
+    def leaf_means(self, x: Array, values: Array) -> Array:
+        """Average the columns of `values` over the training patients of each leaf."""
+        members = self.membership(x).T
+        sizes = np.maximum(members @ np.ones(len(x), np.float32), 1)
+        return (members @ values.astype(np.float32)) / sizes[:, None]
+
+
+@dataclass(frozen=True)
+class SurvivalForestModel:
+    """Each leaf's share of patients with an event, and at risk, in each interval of time."""
+
+    neighbourhoods: _Neighbourhoods
+    times: Array
+    shares: Array
+
+    def cumulative_hazard(self, x: Array, times: Array) -> Array:
+        """Return −log of the Kaplan-Meier curve of each patient's neighbours."""
+        hazard = np.empty((len(x), len(self.times)))
+        for rows in blocks(len(x), 10_000):
+            events, at_risk = np.hsplit(self.neighbourhoods.membership(x[rows]) @ self.shares, 2)
+            hazard[rows] = -np.log1p(-np.minimum(events / np.maximum(at_risk, 1e-12), 0.9999))
+        return step_values(self.times, np.cumsum(hazard, axis=1), times)
+
+
+@dataclass(frozen=True)
+class SurvivalForest:
+    """A random survival forest: trees grown on log-rank scores, and curves from their leaves.
+
+    Parameters
+    ----------
+    trees : int
+        The number of trees.
+    min_leaf : int, optional
+        The fewest patients in a leaf. The default grows with the number of patients.
+    """
+
+    trees: int = 50
+    min_leaf: int | None = None
+
+    def fit(self, x: Array, time: Array, event: Array, seed: int = 0) -> SurvivalForestModel:
+        """Grow the forest on a patients × features matrix."""
+        pooled = Cox().fit(x[:, :0], time, event)
+        score = event - step_values(pooled.times, pooled.baseline, time)
+        index = Cox().fit(x, time, event).log_risk
+        leaf = self.min_leaf or max(5, round(len(x) ** 0.5 / 4))
+        forest = _Neighbourhoods(x, score, index, self.trees, leaf, seed)
+
+        # Event times are grouped into intervals, each placed at its median event.
+        groups = np.array_split(pooled.times, min(TIME_BINS, len(pooled.times)))
+        ends = np.array([group[-1] for group in groups])
+        times = np.array([group[len(group) // 2] for group in groups])
+        placed = np.where(event == 1, times[np.searchsorted(ends[:-1], time)], time)[:, None]
+        counts = np.hstack([(placed == times) & (event[:, None] == 1), placed >= times])
+        return SurvivalForestModel(forest, times, forest.leaf_means(x, counts))
+
+
+@dataclass(frozen=True)
+class ProbabilityForestModel:
+    """Each leaf's share of patients with label 1."""
+
+    neighbourhoods: _Neighbourhoods
+    shares: Array
+
+    def probability(self, x: Array) -> Array:
+        """Return the share of label 1 among each patient's neighbours."""
+        total = self.neighbourhoods.membership(x) @ self.shares
+        return total[:, 0].astype(float) / len(self.neighbourhoods.trees)
+
+
+@dataclass(frozen=True)
+class ProbabilityForest:
+    """A probability forest. Its leaves are large, because its predictions become divisors.
+
+    Parameters
+    ----------
+    trees : int
+        The number of trees.
+    min_leaf : int, optional
+        The fewest patients in a leaf. The default grows with the number of patients.
+    """
+
+    trees: int = 50
+    min_leaf: int | None = None
+
+    def fit(self, x: Array, label: Array, seed: int = 0) -> ProbabilityForestModel:
+        """Grow the forest on a patients × features matrix."""
+        index = Logistic().fit(x, label).log_odds
+        leaf = self.min_leaf or max(10, round(len(x) ** 0.5))
+        forest = _Neighbourhoods(x, label.astype(float), index, self.trees, leaf, seed)
+        return ProbabilityForestModel(forest, forest.leaf_means(x, label[:, None]))

@@ -1,0 +1,109 @@
+"""The analyst's choice of nuisance models."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from itrlab.errors import InputError, require_choice, require_count, require_number
+from itrlab.nuisance.adapters import as_probability_learner, as_survival_learner
+from itrlab.nuisance.cox import Cox
+from itrlab.nuisance.forest import ProbabilityForest, SurvivalForest
+from itrlab.nuisance.logistic import Logistic
+from itrlab.nuisance.protocols import ProbabilityLearner, SurvivalLearner
+
+
+@dataclass(frozen=True, kw_only=True)
+class Models:
+    """Which nuisance models to fit, and on which features.
+
+    A formula is a right-hand side such as ``"X1 + I(X2**2) + X1:X3 + exp(X3)"``. None means
+    the main effect of every covariate, and ``"1"`` means no covariate at all.
+
+    Parameters
+    ----------
+    outcome : str, optional
+        Formula for the events. Each arm has its own fit.
+    outcome_treated : str, optional
+        Formula for the treated arm's events, where it differs.
+    propensity : str or float, optional
+        Formula for treatment, or the known probability of treatment in a randomised trial.
+    censoring : str, optional
+        Formula for censoring. Each arm has its own fit.
+    calibration : str, optional
+        The features whose means are balanced. With forests the default adds the square of
+        each continuous covariate.
+    sampling : str, optional
+        Formula for the sampling score, which only IPSW uses.
+    learner : {"cox", "forest"}
+        Cox and logistic regressions, or forests.
+    folds : int, optional
+        Folds for cross-fitting; 0 or 1 turns it off. The default is none for Cox and logistic
+        regressions, and 5 for any other learner.
+    floor : float
+        The least value allowed for the probabilities of treatment and of staying uncensored.
+        0 turns it off.
+    outcome_learner, censoring_learner : object, optional
+        In place of `learner`: a lifelines regression fitter, a scikit-survival model, or a
+        `SurvivalLearner`.
+    propensity_learner : object, optional
+        In place of `learner`: a scikit-learn classifier, or a `ProbabilityLearner`.
+    """
+
+    outcome: str | None = None
+    outcome_treated: str | None = None
+    propensity: str | float | None = None
+    censoring: str | None = None
+    calibration: str | None = None
+    sampling: str | None = None
+    learner: str = "cox"
+    folds: int | None = None
+    floor: float = 0.01
+    outcome_learner: Any = None
+    censoring_learner: Any = None
+    propensity_learner: Any = None
+
+    def __post_init__(self) -> None:
+        require_choice("learner", self.learner, ("cox", "forest"))
+        require_number("floor", self.floor, 0, 0.5)
+        if self.folds is not None:
+            require_count("folds", self.folds)
+        if not isinstance(self.propensity, str | None) and not 0 < self.propensity < 1:
+            raise InputError(
+                f"A known probability of treatment lies strictly between 0 and 1, and "
+                f"{self.propensity!r} does not. Give such a number, or a formula."
+            )
+
+    @property
+    def flexible(self) -> bool:
+        """Whether any learner is something other than Cox or logistic regression."""
+        own = (self.outcome_learner, self.censoring_learner, self.propensity_learner)
+        return self.learner == "forest" or any(learner is not None for learner in own)
+
+    @property
+    def fold_count(self) -> int:
+        """The number of folds, where 1 means no cross-fitting."""
+        return (5 if self.flexible else 1) if self.folds is None else max(self.folds, 1)
+
+    def formula(self, process: str, arm: int) -> str | None:
+        """Return the formula for one arm's "outcome" or "censoring"."""
+        if process == "censoring":
+            return self.censoring
+        return (self.outcome_treated or self.outcome) if arm else self.outcome
+
+    def survival_learner(self, process: str) -> SurvivalLearner:
+        """Return the learner for the "outcome" or the "censoring"."""
+        own = getattr(self, f"{process}_learner")
+        if own is not None:
+            return as_survival_learner(own)
+        return SurvivalForest() if self.learner == "forest" else Cox()
+
+    def treatment_learner(self) -> ProbabilityLearner:
+        """Return the learner for the propensity score."""
+        if self.propensity_learner is not None:
+            return as_probability_learner(self.propensity_learner)
+        return ProbabilityForest() if self.learner == "forest" else Logistic()
+
+    def key(self, process: str) -> tuple[Any, ...]:
+        """Identify all that one fitted model depends on, so that scenarios can share fits."""
+        treated = self.outcome_treated if process == "outcome" else None
+        own = getattr(self, f"{process}_learner")
+        return process, getattr(self, process), treated, self.learner, id(own)

@@ -1,0 +1,118 @@
+"""The experiments behind the book's stored results. ``itrlab simulate NAME`` repeats one."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from itrlab.errors import require_choice
+from itrlab.estimands import named_estimand
+from itrlab.estimators import PAPER_ESTIMATORS
+from itrlab.nuisance import Models
+from itrlab.project import project_root
+from itrlab.simulation.designs import paper_design
+from itrlab.simulation.experiments import Grid, Simulation
+from itrlab.simulation.honesty import Honesty
+from itrlab.simulation.icu import icu_design
+from itrlab.simulation.runner import Experiment, Run, load_run
+from itrlab.simulation.scenarios import PAPER_SCENARIOS, scenario
+
+POPULATIONS = (50_000, 100_000, 200_000, 400_000, 600_000, 800_000)
+
+
+def misspecification() -> Simulation:
+    """Return the paper's Table 1."""
+    return Simulation(paper_design(), PAPER_SCENARIOS, bootstrap=200)
+
+
+def calibration_feature() -> Simulation:
+    """Return the two scenarios with wrong weights, calibrated on exp(X1) as in the paper's text."""
+    design = paper_design()
+    scenarios = {name: scenario(design, name, "exp(X1)") for name in ("outcome_right", "all_wrong")}
+    return Simulation(design, scenarios, ["cw-or", "acw"])
+
+
+def relearning() -> Simulation:
+    """Return ACW's bootstrap with the rule held fixed, and learned again in each resample."""
+    return Simulation(paper_design(), estimators=["acw"], bootstrap=200, relearn=True)
+
+
+def sample_size(
+    populations: Sequence[int] = POPULATIONS,
+    compare_at: int | None = 600_000,
+    folds: int = 5,
+    floor: float = 0.01,
+) -> Grid:
+    """Return cross-fitted ACW with forests at each size, and all six estimators at one."""
+    forests = {"forest": Models(learner="forest", folds=folds, floor=floor)}
+
+    def at(population: int) -> Simulation:
+        estimators = PAPER_ESTIMATORS if population == compare_at else ["acw"]
+        return Simulation(paper_design(population, censoring=0.2), forests, estimators)
+
+    return Grid([({"population": population}, at(population)) for population in populations])
+
+
+def rates(
+    populations: Sequence[int] = (50_000, 100_000, 200_000, 400_000, 800_000),
+    learner: str = "cox",
+) -> Grid:
+    """Return ACW at growing sizes, for RMST to 4 and for survival past 2."""
+
+    def at(population: int, name: str, horizon: float) -> Simulation:
+        design = paper_design(population)
+        models = replace(design.right, floor=0.01) if learner == "cox" else Models(learner=learner)
+        return Simulation(design, {learner: models}, ["acw"], estimand=named_estimand(name, horizon))
+
+    return Grid(
+        [
+            ({"estimand": name, "population": population}, at(population, name, horizon))
+            for name, horizon in (("rmst", 4), ("survival", 2))
+            for population in populations
+        ]
+    )
+
+
+def honest() -> Grid:
+    """Return trials of the ICU's size under three truths, and one ten times as large."""
+    cases = [("none", 1), ("everyone", 1), ("subgroups", 1), ("subgroups", 10)]
+    return Grid(
+        [
+            ({"truth": effect, "patients": 387 * scale}, Honesty(icu_design(effect, scale)))
+            for effect, scale in cases
+        ]
+    )
+
+
+@dataclass(frozen=True)
+class Stored:
+    """How a stored run is made."""
+
+    experiment: Callable[[], Experiment]
+    replicates: int
+    seed: int = 1
+
+
+STUDIES = {
+    "misspecification": Stored(misspecification, 350),
+    "calibration_feature": Stored(calibration_feature, 100),
+    "relearning": Stored(relearning, 20),
+    "sample_size": Stored(sample_size, 200),
+    "rates": Stored(rates, 200),
+    "honest": Stored(honest, 300),
+}
+
+
+def stored_run(name: str) -> Run:
+    """Read one of the runs that ship with the book.
+
+    Parameters
+    ----------
+    name : str
+        "misspecification", "calibration_feature", "relearning", "sample_size", "rates" or "honest".
+
+    Returns
+    -------
+    Run
+        Its table and its record.
+    """
+    require_choice("name", name, STUDIES)
+    return load_run(project_root() / "book" / "results" / f"{name}.csv")

@@ -1,0 +1,120 @@
+"""True values under a design, by quadrature: no outcome is simulated."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from itrlab.arrays import Array
+from itrlab.estimands import RMST, Estimand
+from itrlab.inputs.covariates import Covariate
+from itrlab.rules import LinearRule, Rule
+from itrlab.scores import Scores
+from itrlab.search import Coordinates, Effort, Landscape, climb, polish
+from itrlab.simulation.designs import Design
+
+
+class Truth:
+    """What every rule is really worth under a design.
+
+    Parameters
+    ----------
+    design : Design
+        The population.
+    estimand : Estimand, optional
+        The default is RMST to the design's horizon.
+    population : {"target", "source"}
+        Whose value is meant.
+
+    Attributes
+    ----------
+    scores : Scores
+        The true expected outcomes at 2¹⁸ Sobol points. Any search can read it.
+    """
+
+    def __init__(
+        self, design: Design, estimand: Estimand | None = None, population: str = "target"
+    ) -> None:
+        self.design, self.estimand = design, estimand or RMST(design.horizon)
+        x = design.points(18)
+        weights = np.ones(len(x)) * {"target": 1, "source": np.asarray(design.sampling(x))}[population]
+        weights /= weights.sum()
+        covariates = tuple(Covariate(name) for name in x.columns)
+        gamma = np.asfortranarray(weights[:, None] * self.mu(x))
+        everything = np.ones(len(x)), np.ones(x.shape[1], bool)
+        self.scores = Scores(gamma, np.asfortranarray(x, float), covariates, weights, *everything)
+
+    def mu(self, x: pd.DataFrame) -> Array:
+        """Return E[y(T(a)) | x], with a column for each arm."""
+        log_risk = np.column_stack(
+            [np.broadcast_to(self.design.log_hazard(x, arm), len(x)) for arm in (0, 1)]
+        )
+        return np.interp(log_risk, *self._table)
+
+    @cached_property
+    def _table(self) -> tuple[Array, Array]:
+        # Times crowd towards 0, where high-risk patients have their events.
+        times = self.estimand.horizon * np.linspace(0, 1, 801) ** 2
+        events = (times[1:] + times[:-1]) / 2
+        if self.design.whole_days:
+            times = np.arange(np.floor(self.estimand.horizon) + 1)
+            events = times[1:]
+        y = self.estimand(np.append(events, np.inf))
+        baseline = self.design.baseline(times)
+        log_risk = np.linspace(-16, 14, 3001) - np.log(baseline[-1])
+        survival = np.exp(-np.outer(np.exp(log_risk), baseline).clip(max=100))
+        return log_risk, -np.diff(survival, axis=1, append=0) @ y
+
+    def value(self, rule: Rule) -> float:
+        """Return the true value of a rule."""
+        return self.scores.value(rule)
+
+    def pcd(self, rule: Rule) -> float:
+        """Return the share of patients for whom a rule decides as the best linear rule does."""
+        return float(self.scores.weights @ (self.scores.decisions(rule) == self._best_decisions))
+
+    def angle(self, rule: LinearRule) -> float:
+        """Return the angle in radians between a rule's coefficients and the best rule's."""
+        a, b = (
+            np.array([r.intercept, *(r.coefficients.get(c, 0) for c in self.scores.columns)])
+            for r in (rule, self.best_rule)
+        )
+        return float(np.arccos(np.clip(a @ b / np.sqrt((a @ a) * (b @ b)), -1, 1)))
+
+    @cached_property
+    def best_rule(self) -> LinearRule:
+        """The best linear rule, η*."""
+        space, rng = Coordinates(self.scores), np.random.default_rng(0)
+        land = Landscape(space.z, self.scores.gain)
+        candidates = [space.constant(False), space.constant(True)]
+        if land.gain.any():
+            candidates.append(space.rule(polish(land, climb(land, Effort(), rng, []), 25, rng)))
+        return max(candidates, key=self.value)
+
+    @cached_property
+    def best_value(self) -> float:
+        """The value of the best linear rule."""
+        return self.value(self.best_rule)
+
+    @property
+    def unrestricted_value(self) -> float:
+        """The value of giving every patient their better arm."""
+        return float(self.scores.gamma.max(axis=1).sum())
+
+    @cached_property
+    def _best_decisions(self) -> Array:
+        return self.scores.decisions(self.best_rule)
+
+
+_KNOWN: dict[tuple[str, bytes], Truth] = {}
+
+
+def shared_truth(design: Design, estimand: Estimand) -> Truth:
+    """Return the target's truth, computed once in each process however often it is unpickled."""
+    times = np.linspace(0, 2 * estimand.horizon, 64)
+    key = design.fingerprint(), np.append(times, estimand(times)).tobytes()
+    if key not in _KNOWN:
+        if len(_KNOWN) >= 8:
+            del _KNOWN[next(iter(_KNOWN))]
+        _KNOWN[key] = Truth(design, estimand)
+    return _KNOWN[key]
