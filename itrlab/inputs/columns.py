@@ -4,7 +4,9 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -37,8 +39,8 @@ def parse_number(text: str, decimal: str) -> float:
     mark, group = re.escape(decimal), "[. '’]" if decimal == "," else "[, '’]"
     if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}({group}\d{{3}})+({mark}\d*)?", text):
         text = re.sub(group, "", text)
-    if re.fullmatch(rf"[+-]?((\d+{mark}?\d*|{mark}\d+)(e[+-]?\d+)?|inf|infinity)", text[:400]):
-        return float(text[:400].replace(",", ".")) if len(text) <= 400 else np.nan
+    if re.fullmatch(rf"[+-]?((\d++{mark}?\d*+|{mark}\d+)(e[+-]?\d+)?|inf|infinity)", text):
+        return float(text.replace(",", "."))
     return np.nan
 
 
@@ -85,6 +87,14 @@ class Column:
             )
         if kind in "biuf":
             return self.cells.to_numpy(float, na_value=np.nan), np.zeros(len(self.cells), bool)
+        if pd.api.types.infer_dtype(self.cells.astype(object)) != "string":
+            # A spreadsheet mixes numbers with text, and its numbers are never ambiguous.
+            numeric = np.array([isinstance(cell, Real | Decimal) for cell in self.cells], bool)
+            if numeric.any():
+                numbers, text = np.empty(len(numeric)), np.zeros(len(numeric), bool)
+                numbers[numeric] = self.cells[numeric].to_numpy(float)
+                numbers[~numeric], text[~numeric] = replace(self, cells=self.cells[~numeric]).parse()
+                return numbers, text
         codes, labels = self.labels()
         texts = [label.casefold() for label in labels]
         decimal = self._decimal_mark(texts, codes)

@@ -141,8 +141,8 @@ def independent_columns(x: Array, n: int, names: Sequence[str], notes: list[str]
     complete = ~np.isnan(x).any(axis=1)
     if complete[:n].sum() <= x.shape[1]:  # too few complete rows to judge by
         x, complete = np.where(np.isnan(x), np.nanmedian(x, axis=0), x), np.ones(len(x), bool)
-    pooled = _independent(x if complete.all() else x[complete])
-    source = _independent(x[:n][complete[:n]])
+    pooled = independent(x if complete.all() else x[complete])
+    source = independent(x[:n][complete[:n]])
     # With values missing, a column may be flat in the complete rows only.
     partial = (np.nanmin(x[:n], axis=0) < np.nanmax(x[:n], axis=0)) & (
         np.ptp(x[:n][complete[:n]], axis=0) == 0
@@ -160,12 +160,13 @@ def independent_columns(x: Array, n: int, names: Sequence[str], notes: list[str]
     return source | partial
 
 
-def _independent(x: Array) -> Array:
+def independent(x: Array) -> Array:
+    """Flag the columns that bring variation of their own, from left to right."""
     centred = x - x[0]
     centred -= centred.mean(axis=0)
     gram = centred.T @ centred
     total, keep = np.diag(gram).copy(), np.zeros(x.shape[1], bool)
-    for j in range(len(keep)):  # sweep out each column that brings variation of its own
+    for j in range(len(keep)):
         keep[j] = gram[j, j] > 1e-10 * total[j]
         if keep[j]:
             gram = gram - np.outer(gram[j], gram[j] / gram[j, j])

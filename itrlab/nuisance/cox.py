@@ -60,7 +60,7 @@ class Cox:
         CoxModel
             Coefficients in the units of `x`, and the baseline cumulative hazard.
         """
-        order = np.argsort(np.where(event == 1, np.nextafter(time, -np.inf), time))
+        order = np.lexsort((1 - event, time))
         x, time, events = x.take(order, axis=0), time[order], np.flatnonzero(event[order])
         whiten = Whitener.fit(x)
         likelihood = _PartialLikelihood(whiten(x), time, events)

@@ -9,7 +9,7 @@ from itrlab.nuisance.cox import CoxModel
 from itrlab.nuisance.protocols import SurvivalModel
 
 CERTAIN = 30.0  # a step of this much hazard is survived with probability 1e-13
-SPACING = 0.25  # between tabulated log risks: interpolation errs by under 1e-5 of y's range
+SPACING = 0.2  # between tabulated log risks: interpolation errs by under 1e-5 of y's range
 POINTS = 6
 _LAGRANGE = np.linalg.inv(np.vander(np.arange(POINTS) - 2.5, increasing=True)).T
 _AROUND = np.arange(POINTS)[:, None]

@@ -11,13 +11,22 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from itrlab.arrays import Array, blocks
+from itrlab.arrays import Array, blocks, is_continuous
 from itrlab.errors import require_count
 from itrlab.nuisance.cox import Cox
 from itrlab.nuisance.logistic import Logistic
 from itrlab.nuisance.protocols import step_values
 
 TIME_BINS = 60
+EVENTS_PER_TERM = 20
+
+
+def _index_terms(x: Array, events: int) -> Callable[[Array], Array]:
+    """Return main effects, with the continuous covariates' squares if there are events to spare."""
+    curved = [j for j, column in enumerate(x.T) if is_continuous(column)]
+    if events < EVENTS_PER_TERM * (x.shape[1] + len(curved)):
+        curved = []
+    return lambda x: np.hstack([x, x[:, curved] ** 2])
 
 
 class _Neighbourhoods:
@@ -104,9 +113,10 @@ class SurvivalForest:
         """Grow the forest on a patients × features matrix."""
         pooled = Cox().fit(x[:, :0], time, event)
         score = event - step_values(pooled.times, pooled.baseline, time)
-        index = Cox().fit(x, time, event).log_risk
+        terms = _index_terms(x, event.sum())
+        cox = Cox().fit(terms(x), time, event)
         leaf = self.min_leaf or max(5, round(len(x) ** 0.5 / 4))
-        forest = _Neighbourhoods(x, score, index, self.trees, leaf, seed)
+        forest = _Neighbourhoods(x, score, lambda x: cox.log_risk(terms(x)), self.trees, leaf, seed)
 
         # Event times are grouped into intervals, each placed at its median event.
         groups = np.array_split(pooled.times, min(TIME_BINS, len(pooled.times)))
@@ -147,7 +157,8 @@ class ProbabilityForest:
 
     def fit(self, x: Array, label: Array, seed: int = 0) -> ProbabilityForestModel:
         """Grow the forest on a patients × features matrix."""
-        index = Logistic().fit(x, label).log_odds
+        terms = _index_terms(x, min(label.sum(), len(label) - label.sum()))
+        logistic = Logistic().fit(terms(x), label)
         leaf = self.min_leaf or max(10, round(len(x) ** 0.5))
-        forest = _Neighbourhoods(x, label.astype(float), index, self.trees, leaf, seed)
+        forest = _Neighbourhoods(x, label.astype(float), lambda x: logistic.log_odds(terms(x)), self.trees, leaf, seed)
         return ProbabilityForestModel(forest, forest.leaf_means(x, label[:, None]))

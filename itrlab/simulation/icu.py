@@ -63,7 +63,7 @@ class Sample:
         for name, count in self.counts.items():
             x[name] = (x[name].rank() <= count).astype(int)
         for name, (mean, sd) in self.moments.items():
-            values = -x[name].to_numpy()
+            values = mean - sd * x[name].to_numpy()
             for _ in range(200):  # rounding and clipping move the moments, so adjust again
                 shown = values.clip(*_RANGES[name]).round()
                 spread = (values - values.mean()) * (sd / shown.std(ddof=1)) ** 0.5
@@ -127,8 +127,9 @@ def icu_design(effect: str = "published", scale: int = 1) -> Design:
     without, with_injury = EFFECTS[effect]
 
     def log_hazard(x: pd.DataFrame, arm: int) -> pd.Series:
-        prognosis = 0.2 * x.SEPSIS + AKIN * x.AKIN + 0.08 * (x.SOFA - 10) + 0.015 * (x.AGE - 64)
-        return BASE + prognosis + arm * np.where(x.AKIN, with_injury, without)
+        # Kidney injury acts through SOFA, which scores the kidneys too.
+        prognosis = 0.2 * x.SEPSIS + 0.08 * (x.SOFA - 10) + 0.015 * (x.AGE - 64)
+        return -2.25 + prognosis + arm * np.where(x.AKIN, with_injury, without)
 
     return IcuDesign(
         name=f"icu, {effect}",
@@ -143,8 +144,6 @@ def icu_design(effect: str = "published", scale: int = 1) -> Design:
         population=TRIAL.size * scale,
         target_size=COHORT.size * scale,
     )
-
-AKIN, BASE = 0., -2.1
 
 
 def icu_data(

@@ -1,0 +1,213 @@
+"""One whole analysis: diagnostics, scores, a rule, and its uncertainty."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from itrlab import inference
+from itrlab.arrays import Array, child_seed
+from itrlab.curves import evaluate, policy_terms
+from itrlab.diagnostics import diagnose
+from itrlab.errors import InputError, require_count, require_number
+from itrlab.estimands import Estimand
+from itrlab.estimators import SOURCE_ONLY, choose, score
+from itrlab.honest import honest_value
+from itrlab.imputation import impute
+from itrlab.learning import RuleClass
+from itrlab.nuisance import Models, Nuisances
+from itrlab.nuisance.folds import require_rows
+from itrlab.parallel import Workers, one_thread
+from itrlab.result import Result
+from itrlab.rules import TREAT_ALL, TREAT_NONE, Rule
+from itrlab.scores import Scores
+from itrlab.sensitivity import analyse_sensitivity
+from itrlab.study import Study
+
+# From the values of (the rule, all, none, the budget at random) to what a result reports.
+QUANTITIES = {
+    "value": (1, 0, 0, 0),
+    "treat_all": (0, 1, 0, 0),
+    "treat_none": (0, 0, 1, 0),
+    "all_over_none": (0, 1, -1, 0),
+    "gain_over_all": (1, -1, 0, 0),
+    "gain_over_none": (1, 0, -1, 0),
+    "gain_over_random": (1, 0, 0, -1),
+}
+_CONTRASTS = np.array(list(QUANTITIES.values()), float)
+
+
+def fit(
+    study: Study,
+    estimand: Estimand,
+    *,
+    estimator: str | None = None,
+    models: Models | None = None,
+    rule: Rule | str | None = None,
+    rule_covariates: Sequence[str] | None = None,
+    rule_class: str = "linear",
+    depth: int = 2,
+    min_leaf: int = 20,
+    budget: float | None = None,
+    bootstrap: int | None = None,
+    relearn: bool = False,
+    honest_folds: int = 5,
+    honest_repeats: int | None = None,
+    imputations: int = 10,
+    sensitivity: float | None = None,
+    seed: int = 0,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: bool = False,
+) -> Result:
+    """Learn a treatment rule for the target, and estimate what it is worth.
+
+    Parameters
+    ----------
+    study : Study
+        The data.
+    estimand : Estimand
+        Such as ``RMST(28)`` or ``SurvivalProbability(28)``.
+    estimator : {"acw", "naive", "ipsw", "cw-ipw", "cw-or", "ort", "dr"}, optional
+        The default is "acw", or "dr" when there is no target.
+    models : Models, optional
+        The nuisance models. The default is Cox and logistic regressions on main effects.
+    rule : Rule or {"all", "none"}, optional
+        Evaluate this rule, and search for none.
+    rule_covariates : sequence of str, optional
+        What the rule may use. The models still use every covariate.
+    rule_class : {"linear", "tree"}
+        A weighted sum, or a flow chart.
+    depth, min_leaf : int
+        For a tree: 1 or 2 questions, and the fewest source patients in a leaf.
+    budget : float, optional
+        The largest share of the target that a linear rule may treat.
+    bootstrap : int, optional
+        Resamples. The default is 200, or 0 with forests or your own learners. With 0, ACW and DR
+        get standard errors from the influence function, and the other estimators get none.
+    relearn : bool
+        Learn the rule again in each resample, which also shows how stable it is.
+    honest_folds : int
+        Folds for the honest value. 0 turns it off.
+    honest_repeats : int, optional
+        How often that split is repeated. The default is 10, or 3 with forests or your own learners.
+    imputations : int
+        The number of completed data sets, when covariates are imputed.
+    sensitivity : float, optional
+        Bound the gains if the treatment effect in the target differs from that in the source by
+        up to this much, in the estimand's units.
+    seed : int
+        The same seed gives the same result, for any number of jobs.
+    jobs : int
+        Processes for the bootstrap and the honest value, or −1 for every core.
+    scheduler : str, optional
+        The address of a Dask scheduler, in place of local processes.
+    progress : bool
+        Show progress bars.
+
+    Returns
+    -------
+    Result
+        The rule, its values, the verdict and the diagnostics.
+    """
+    if not (isinstance(study, Study) and isinstance(estimand, Estimand)):
+        raise InputError("Call fit(study, estimand), as in fit(Study(...), RMST(28)).")
+    models, estimator = models or Models(), choose(estimator, study)
+    rules = RuleClass(rule_class, rule_covariates, budget, depth, min_leaf)
+    given, workers = _given_rule(rule, rules, relearn), Workers(jobs, scheduler, progress)
+    resamples = (0 if models.flexible else 200) if bootstrap is None else bootstrap
+    repeats = (3 if models.flexible else 10) if honest_repeats is None else honest_repeats
+    require_count("bootstrap (0 turns it off, without relearn)", resamples, 2 if resamples or relearn else 0)
+    require_count("honest_folds (0 turns it off)", honest_folds, 2 if honest_folds else 0)
+    require_count("honest_repeats", repeats, 1)
+    require_count("imputations", imputations, 2)
+    require_count("seed", seed)
+    if sensitivity is not None:
+        require_number("sensitivity", sensitivity)
+        if estimator in SOURCE_ONLY:
+            raise InputError(
+                "A sensitivity analysis is about transfer, so it needs a target and an estimator "
+                "that uses it, such as 'acw'. Give these, or leave out --sensitivity."
+            )
+    if honest_folds and given is None:
+        require_rows("honest_folds", honest_folds, study)
+
+    def prepare(count: int, use_outcomes: bool) -> list[Nuisances]:
+        completed = impute(study, count, child_seed(seed, 0, use_outcomes), use_outcomes)
+        return [Nuisances(one, estimand, models, child_seed(seed, 1)) for one in completed]
+
+    with one_thread():
+        fits = prepare(imputations, use_outcomes=True)
+        diagnostics = diagnose(fits[0], estimator)
+        scores = Scores.average([score(one, estimator) for one in fits])
+        chosen, history = (given, None) if given else rules.learn(scores, child_seed(seed, 2))
+        estimates = evaluate(fits, estimator, [chosen, 1, 0, budget or 0], _CONTRASTS)
+        result = Result(
+            study=study,
+            estimator=estimator,
+            rule=chosen,
+            rule_class=None if given else rules,
+            estimates=dict(zip(QUANTITIES, estimates, strict=True)),
+            diagnostics=diagnostics,
+            scores=scores,
+            fits=fits,
+            history=history,
+            seed=seed,
+        )
+        if resamples:
+            result = _with_bootstrap(result, resamples, relearn, workers)
+        if honest_folds and given is None:
+            blind = prepare(repeats, use_outcomes=False)
+            honest = honest_value(
+                blind, estimator, rules, honest_folds, repeats, child_seed(seed, 4), workers
+            )
+            result = replace(result, honest=honest)
+        if sensitivity is not None:
+            share = (result.honest or result).treated_share
+            bounds = analyse_sensitivity(fits, chosen, result.gains, share, budget, sensitivity)
+            result = replace(result, sensitivity=bounds)
+    return result
+
+
+def _given_rule(rule: Rule | str | None, rules: RuleClass, relearn: bool) -> Rule | None:
+    if rule is None:
+        return None
+    if relearn or rules != RuleClass():
+        raise InputError(
+            "A given rule is evaluated, not learned, so it cannot go with --relearn, --budget, "
+            "--rule-class or --rule-covariates. Leave out those options, or --rule."
+        )
+    if not isinstance(rule, Rule) and rule not in ("all", "none"):
+        raise InputError(f"rule must be 'all', 'none' or a Rule, not {rule!r}. See load_rule.")
+    return rule if isinstance(rule, Rule) else {"all": TREAT_ALL, "none": TREAT_NONE}[rule]
+
+
+def _resampled(
+    estimator: str, rule: Rule | RuleClass, budget: float, fit: Nuisances, seed: int
+) -> tuple[Array, Rule]:
+    scores = score(fit, estimator)
+    used = rule if isinstance(rule, Rule) else rule.learn(scores, seed)[0]
+    return _CONTRASTS @ policy_terms(scores, [used, 1, 0, budget]).sum(axis=1), used
+
+
+def _with_bootstrap(result: Result, resamples: int, relearn: bool, workers: Workers) -> Result:
+    """Replace the standard errors by the bootstrap's, with the resamples shared among the fits."""
+    fits, budget = result.fits, result.budget or 0
+    resamples = max(resamples, 2 * len(fits))
+    rule = result.rule_class if relearn and result.rule_class else result.rule
+    statistic = partial(_resampled, result.estimator, rule, budget)
+    draws = inference.bootstrap(fits, statistic, resamples, child_seed(result.seed, 3), workers)
+
+    groups = [[d[0] for d in draws[i :: len(fits)] if d is not None] for i in range(len(fits))]
+    within = np.array([np.var(group, axis=0, ddof=1) for group in groups if len(group) > 1])
+    policies = [result.rule, 1, 0, budget]
+    values = [policy_terms(score(one, result.estimator), policies).sum(axis=1) for one in fits]
+    estimates = inference.pool(np.array(values) @ _CONTRASTS.T, within)
+    return replace(
+        result,
+        estimates=dict(zip(QUANTITIES, estimates, strict=True)),
+        resamples=resamples,
+        failed_resamples=sum(draw is None for draw in draws),
+        relearned=[draw[1] for draw in draws if draw is not None] if relearn else [],
+    )

@@ -1,0 +1,69 @@
+"""The real data that ship with the project. ``data/README.md`` has their credits."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+BREAST_CANCER_COVARIATES = (
+    "age",
+    "meno",
+    "size_over_20",
+    "size_over_50",
+    "grade_3",
+    "log_nodes",
+    "log_pgr",
+    "log_er",
+)
+
+
+def gbsg() -> pd.DataFrame:
+    """Load the German Breast Cancer Study Group's 686 patients (Schumacher et al. 1994).
+
+    Returns
+    -------
+    DataFrame
+        As ``gbsg`` in R's survival package: the treatment is ``hormon``, and ``rfstime`` is days
+        to recurrence or death (``status`` 1) or to censoring.
+    """
+    return pd.read_csv(Path(__file__).parent / "data" / "gbsg.csv")
+
+
+def rotterdam() -> pd.DataFrame:
+    """Load the Rotterdam tumour bank's 2,982 patients (Royston and Altman 2013).
+
+    Returns
+    -------
+    DataFrame
+        As ``rotterdam`` in R's survival package.
+    """
+    return pd.read_csv(Path(__file__).parent / "data" / "rotterdam.csv")
+
+
+def breast_cancer() -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Load GBSG and Rotterdam, cut to the patients who have counterparts in the other.
+
+    Returns
+    -------
+    trial : DataFrame
+        605 GBSG patients of grade 2 or 3, with ``hormon``, ``rfstime``, ``status`` and the
+        `BREAST_CANCER_COVARIATES`. The receptors are log(1 + level).
+    cohort : DataFrame
+        The covariates of 1,515 node-positive Rotterdam patients aged at most 80.
+    """
+    trial, cohort = gbsg().query("grade >= 2"), rotterdam().query("nodes >= 1 and age <= 80")
+    source = _harmonise(trial, trial["size"] > 20, trial["size"] > 50)
+    target = _harmonise(cohort, cohort["size"] != "<=20", cohort["size"] == ">50")
+    source = source.join(trial[["hormon", "rfstime", "status"]])
+    return source.reset_index(drop=True), target.reset_index(drop=True)
+
+
+def _harmonise(raw: pd.DataFrame, over_20: pd.Series, over_50: pd.Series) -> pd.DataFrame:
+    return raw[["age", "meno"]].assign(
+        size_over_20=over_20.astype(int),
+        size_over_50=over_50.astype(int),
+        grade_3=(raw["grade"] == 3).astype(int),
+        log_nodes=np.log(raw["nodes"]),
+        log_pgr=np.log1p(raw["pgr"]),
+        log_er=np.log1p(raw["er"]),
+    )

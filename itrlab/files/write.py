@@ -1,0 +1,60 @@
+"""Writing patients with their recommendations."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from itrlab.errors import InputError
+from itrlab.inputs.columns import key, parse_number
+from itrlab.storage import replacing
+
+
+def as_text(cell: object) -> object:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    if not (isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))):
+        return cell
+    number = any(np.isfinite(parse_number(cell.strip().lower(), mark)) for mark in ".,")
+    return cell if number or len(cell.strip()) == 1 else f"'{cell}"
+
+
+def defuse(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return a table in which no name and no cell is a formula."""
+    columns = [
+        column if column.dtype.kind in "biufmM" else column.astype(object).map(as_text)
+        for _, column in frame.items()
+    ]
+    return pd.concat(columns, axis=1).set_axis([as_text(name) for name in frame.columns], axis=1)
+
+
+def with_columns(patients: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:
+    """Add columns to the patients, and overwrite none of theirs."""
+    for name in added.columns:
+        if key(name) in map(key, patients.columns):
+            raise InputError(
+                f"{patients.attrs.get('name', 'The table')} already has a column {name!r}. Rename "
+                "or remove it, so that it is not mistaken for the new one."
+            )
+    return pd.concat([patients, added], axis=1)
+
+
+def write_table(frame: pd.DataFrame, path: str | Path, separator: str = ",") -> None:
+    """Write CSV, or by the file's ending TSV, Excel or Parquet. A failure leaves the old file."""
+    suffix = Path(path).suffix.lower()
+    if suffix in (".xls", ".dta", ".xpt", ".sas7bdat"):
+        raise InputError(f"Cannot write {suffix} files. Use .csv, .tsv, .xlsx or .parquet.")
+    with replacing(path) as draft:
+        try:
+            if suffix == ".parquet":
+                text = frame.select_dtypes(object).columns
+                frame.astype(dict.fromkeys(text, "string")).to_parquet(draft, index=False)
+            elif suffix == ".xlsx":
+                defuse(frame).to_excel(draft, index=False)
+            else:
+                # Without a byte-order mark, Excel misreads accents.
+                table = defuse(frame).to_csv(index=False, sep="\t" if suffix == ".tsv" else separator)
+                draft.write_bytes(table.encode("utf-8" if table.isascii() else "utf-8-sig"))
+        except OSError:
+            raise
+        except Exception as error:  # each writer has its own errors for what it cannot hold
+            raise InputError(f"Cannot write {path} ({error}). Write a .csv file instead.") from None

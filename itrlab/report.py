@@ -1,0 +1,259 @@
+"""Putting a result into words."""
+
+from __future__ import annotations
+
+import platform
+import textwrap
+from html import escape
+from importlib.metadata import version
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from itrlab.estimators import DOUBLY_ROBUST, LABELS, SOURCE_ONLY
+from itrlab.inference import Estimate
+
+if TYPE_CHECKING:
+    from itrlab.result import Result
+
+COMPARATORS = {
+    "all": "treating everyone",
+    "none": "treating nobody",
+    "random": "spending the budget at random",
+}
+
+
+def number_format(result: Result) -> str:
+    """Return a format with about three digits on the scale of the estimand."""
+    y = result.estimand(np.array([0, np.inf]))
+    scale = abs(y[1] - y[0]) or 1.0
+    return f".{int(np.clip(3 - np.floor(np.log10(scale)), 0, 9))}f"
+
+
+def verdict(result: Result) -> str:
+    """Say what the data do and do not support."""
+    spec, honest = number_format(result), result.honest
+    gains = " and ".join(
+        f"{gain:{spec}} over {COMPARATORS[name]}" for name, gain in result.gains.items()
+    )
+    if result.rule_class is None:
+        lead = (
+            f"The given rule gains {gains}. These figures are fair only if the rule was chosen "
+            "without looking at these data."
+        )
+    elif honest is None:
+        lead = (
+            "No verdict on personalising: the honest value is off, and the in-sample value is "
+            "optimistic, because the same data chose the rule."
+        )
+    elif honest.personalising_helps:
+        lead = (
+            "The data support personalising treatment, if the assumptions hold. On held-out "
+            f"patients, rules learned in this way gained {gains}."
+        )
+    else:
+        lead = (
+            "The data do not show that personalising treatment helps. On held-out patients, rules "
+            f"learned in this way gained {gains}. Both intervals would have to lie above zero. "
+            "That does not prove that everyone responds alike, but it is no ground for using "
+            "this rule."
+        )
+    if honest and honest.personalising_helps and not result.rule.columns:
+        lead += " Yet the rule learned from all the data treats everyone alike, so be wary."
+    return f"{lead} {_average_effect(result, spec)}".strip()
+
+
+def _average_effect(result: Result, spec: str) -> str:
+    effect = result.estimates["all_over_none"]
+    if effect.ci is None:
+        return ""
+    reading = "so neither is shown to be better"
+    if effect.above_zero or effect.ci[1] < -1e-9:
+        reading = f"which favours {'treatment' if effect.above_zero else 'control'} on average"
+    return f"Treating everyone rather than nobody changes the value by {effect:{spec}}, {reading}."
+
+
+def inference_warnings(result: Result) -> list[str]:
+    """Return the reasons for doubt that arise after the diagnostics."""
+    found, honest = [], result.honest
+    if result.failed_resamples:
+        found.append(
+            f"{result.failed_resamples} of {result.resamples} bootstrap resamples could not be "
+            "fitted and are left out, so the intervals may be too short. Merge rare levels, or "
+            "calibrate on fewer features."
+        )
+    if honest and honest.borderline:
+        found.append(
+            "The verdict is borderline: another seed could change it. Read it as inconclusive, "
+            "or raise --honest-repeats. Do not choose among seeds."
+        )
+    if result.estimator not in DOUBLY_ROBUST and result.value.se is None:
+        found.append("This estimator has no standard error without resamples. Set --bootstrap 200.")
+    if result.fits[0].models.flexible and result.fits[0].folds.count == 1:
+        found.append(
+            "Flexible learners overfit without cross-fitting, which makes the intervals too "
+            "short. Use --folds 5."
+        )
+    y = result.estimand(np.append(np.linspace(0, result.estimand.horizon, 50), np.inf))
+    values = [e.estimate for e in (result.value, result.treat_all, result.treat_none)]
+    if min(values) < y.min() - 1e-6 or max(values) > y.max() + 1e-6:
+        found.append(
+            f"An estimate lies outside the possible range, {y.min():g} to {y.max():g}, which large "
+            "weights or few events can cause. Look at the weights, and rely on the intervals."
+        )
+    return found
+
+
+def heading(result: Result) -> str:
+    """Name the estimator, the estimand and the samples."""
+    study, ess = result.study, result.diagnostics.ess
+    whose = "source" if result.estimator in SOURCE_ONLY else "target"
+    target = "a summary of the target" if study.summary else f"{study.m:,} target patients"
+    return (
+        f"{LABELS[result.estimator]} estimates of the {whose}'s {result.estimand.label}, from "
+        f"{study.n:,} source patients"
+        + ("" if ess is None else f" (effective sample size {ess:,.0f})")
+        + (f" and {target}." if study.has_target else ".")
+    )
+
+
+def value_rows(result: Result) -> dict[str, Estimate]:
+    """Return the estimates that a summary shows, by their label."""
+    rows = {}
+    if result.honest:
+        rows["The rule, honest value"] = result.honest.value
+        rows |= {f"Honest gain over {COMPARATORS[k]}": gain for k, gain in result.gains.items()}
+    rows["The rule, in sample (optimistic)" if result.rule_class else "The rule"] = result.value
+    return rows | {"Treat everyone": result.treat_all, "Treat nobody": result.treat_none}
+
+
+def rule_remarks(result: Result) -> list[str]:
+    """Describe whom the rule treats, how stable it is, and how sensitive."""
+    whose = "target" if result.study.has_target else "source"
+    limit = "" if result.budget is None else f", within a budget of {result.budget:.1%}"
+    remarks = [f"It treats {result.treated_share:.1%} of the {whose}{limit}."]
+    if result.rule_class and result.rule_class.kind == "tree":
+        remarks.append("A covariate with over 128 possible thresholds was split at quantiles only.")
+    if stability := result.stability:
+        remarks.append(
+            f"Learned again on a resample, it changes {stability['mean_flip_rate']:.0%} of its "
+            "recommendations on average."
+        )
+    if sensitivity := result.sensitivity:
+        spec = number_format(result)
+        spans = " and ".join(
+            f"from {row.low:z{spec}} to {row.high:z{spec}} over {COMPARATORS[name]}"
+            for name, row in sensitivity.bounds().iterrows()
+        )
+        kind = "honest " if result.honest else "optimistic " if result.rule_class else ""
+        remarks.append(
+            f"If the treatment effect in the target differs by up to {sensitivity.delta:g}, its "
+            f"{kind}gain ranges {spans}, before sampling error."
+        )
+        remarks.append(
+            f"A difference of {sensitivity.tipping_point:{spec}} could erase its advantage."
+            if sensitivity.tipping_point
+            else "It has no estimated advantage to lose."
+        )
+    return remarks
+
+
+def as_text(result: Result, messages: bool = True) -> str:
+    """Return the summary for a terminal."""
+    spec, rows = number_format(result), value_rows(result)
+    width = max(map(len, rows))
+    parts = [
+        textwrap.fill(result.verdict, 96),
+        f"{result.rule}\n{textwrap.fill(' '.join(rule_remarks(result)), 96)}",
+        textwrap.fill(heading(result), 96),
+        "\n".join(f"  {label:{width}}  {estimate:{spec}}" for label, estimate in rows.items()),
+    ]
+    return "\n\n".join(filter(None, [*parts, messages_text(result) if messages else ""]))
+
+
+def messages_text(result: Result) -> str:
+    """Return the warnings and the notes, for a terminal."""
+    lines = [f"Warning: {text}" for text in result.warnings] + [f"Note: {n}" for n in result.notes]
+    return "\n".join(textwrap.fill(line, 96, subsequent_indent="  ") for line in lines)
+
+
+def as_html(result: Result) -> str:
+    """Return the summary for a notebook. Every name and label in it is escaped."""
+    spec = number_format(result)
+    lead, _, rest = result.verdict.partition(". ")
+    rows = []
+    for label, estimate in value_rows(result).items():
+        point, _, interval = format(estimate, spec).removesuffix(")").partition(" (95% CI ")
+        rows.append(f"<tr><th>{label}</th><td>{point}</td><td>{interval or 'none'}</td></tr>")
+    parts = [
+        f"<p><strong>{escape(lead)}.</strong> {escape(rest)}</p>",
+        f'<pre style="white-space: pre-wrap">{escape(str(result.rule))}</pre>',
+        f"<p>{escape(' '.join(rule_remarks(result)))}</p><p>{escape(heading(result))}</p>",
+        '<table class="dataframe"><thead><tr><th></th><th>Estimate</th><th>95% interval</th></tr>',
+        f"</thead><tbody>{''.join(rows)}</tbody></table>",
+    ]
+    for title, texts in (("Warnings", result.warnings), ("Notes", result.notes)):
+        if texts:
+            items = "".join(f"<li>{escape(text)}</li>" for text in texts)
+            parts.append(f"<p><strong>{title}</strong></p><ul>{items}</ul>")
+    return f'<div class="itrlab mathjax_ignore tex2jax_ignore">{"".join(parts)}</div>'
+
+
+def methods(result: Result) -> str:
+    """Describe what was done, for a methods section."""
+    fit, study, rules = result.fits[0], result.study, result.rule_class
+    models = fit.models
+
+    def model(process: str, usual: str, forest: str) -> str:
+        own, formula = getattr(models, f"{process}_learner"), getattr(models, process)
+        learner = type(own).__name__ if own is not None else forest if models.learner == "forest" else usual
+        return f"{learner} ({formula or 'all covariates'})"
+
+    events, censoring = (model(p, "a Cox model", "a survival forest") for p in ("outcome", "censoring"))
+    treatment = f"was known to be {models.propensity}"
+    if isinstance(models.propensity, str | None):
+        treatment = f"came from {model('propensity', 'a logistic model', 'a probability forest')}"
+    text = [
+        f"We computed {heading(result)[:-1]}, following Zhao, Josse and Yang (arXiv:2301.05491).",
+        f"The covariates were {', '.join(c.name for c in study.covariates)}.",
+        f"In each arm we modelled events with {events} and censoring with {censoring}.",
+        models.outcome_treated and f"The treated arm's events used {models.outcome_treated}.",
+        f"The probability of treatment {treatment}.",
+        models.floor and f"Probabilities of treatment and of follow-up were floored at {models.floor:g}.",
+        fit.folds.count > 1 and f"These models were cross-fitted in {fit.folds.count} folds.",
+        study.has_target
+        and f"Entropy balancing matched the target's means of {', '.join(fit.calibration_features.names)}.",
+        study.summary and "The calibrated source stood in for the target's patients.",
+        len(result.fits) > 1
+        and f"Missing covariates were imputed {len(result.fits)} times by chained equations, and "
+        "results were pooled by Rubin's rules.",
+        _search_sentence(result) if rules else "The rule was given in advance.",
+        f"In-sample intervals come from {result.resamples} bootstrap resamples, with the rule "
+        f"{'learned again in each' if result.relearned else 'held fixed'}."
+        if result.resamples
+        else result.value.ci and "In-sample intervals come from the influence function.",
+        result.honest
+        and f"The honest value comes from {result.honest.repeats} random splits into "
+        f"{result.honest.folds} folds, each scored by a doubly robust estimator under a rule "
+        "learned without it. Its intervals add the variance between splits to that from the "
+        "influence function.",
+        "We assume no unmeasured confounding, censoring that is uninformative given the covariates"
+        + (", and that patients with the same covariates fare alike in both populations." if study.has_target else "."),
+        f"Software: Python {platform.python_version()}, "
+        + ", ".join(f"{p} {version(p)}" for p in ("itrlab", "numpy", "scipy", "deap", "lifelines", "statsmodels", "scikit-learn"))
+        + f". Seed: {result.seed}.",
+    ]
+    return " ".join(str(sentence) for sentence in text if sentence)
+
+
+def _search_sentence(result: Result) -> str:
+    rules = result.rule_class
+    assert rules is not None
+    over = f" in {', '.join(rules.covariates)}" if rules.covariates else ""
+    if rules.kind == "tree":
+        return (
+            f"We searched all trees{over} up to depth {rules.depth}, with at least "
+            f"{rules.min_leaf} source patients in a leaf and at most 128 thresholds for a covariate."
+        )
+    limit = "" if rules.budget is None else f" that treat at most {rules.budget:.1%} of patients"
+    return f"We searched linear rules{over}{limit} with a genetic algorithm and line searches."
