@@ -118,7 +118,9 @@ def fit(
     given, workers = _given_rule(rule, rules, relearn), Workers(jobs, scheduler, progress)
     resamples = (0 if models.flexible else 200) if bootstrap is None else bootstrap
     repeats = (3 if models.flexible else 10) if honest_repeats is None else honest_repeats
-    require_count("bootstrap (0 turns it off, without relearn)", resamples, 2 if resamples or relearn else 0)
+    require_count(
+        "bootstrap (0 turns it off, without relearn)", resamples, 2 if resamples or relearn else 0
+    )
     require_count("honest_folds (0 turns it off)", honest_folds, 2 if honest_folds else 0)
     require_count("honest_repeats", repeats, 1)
     require_count("imputations", imputations, 2)

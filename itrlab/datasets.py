@@ -1,10 +1,11 @@
-"""The real data that ship with the project. ``data/README.md`` has their credits."""
+"""The data that ship with the project. ``data/README.md`` has their credits."""
 
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+FOLDER = Path(__file__).parent / "data"
 BREAST_CANCER_COVARIATES = (
     "age",
     "meno",
@@ -26,7 +27,7 @@ def gbsg() -> pd.DataFrame:
         As ``gbsg`` in R's survival package: the treatment is ``hormon``, and ``rfstime`` is days
         to recurrence or death (``status`` 1) or to censoring.
     """
-    return pd.read_csv(Path(__file__).parent / "data" / "gbsg.csv")
+    return pd.read_csv(FOLDER / "gbsg.csv")
 
 
 def rotterdam() -> pd.DataFrame:
@@ -37,7 +38,7 @@ def rotterdam() -> pd.DataFrame:
     DataFrame
         As ``rotterdam`` in R's survival package.
     """
-    return pd.read_csv(Path(__file__).parent / "data" / "rotterdam.csv")
+    return pd.read_csv(FOLDER / "rotterdam.csv")
 
 
 def breast_cancer() -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -67,3 +68,16 @@ def _harmonise(raw: pd.DataFrame, over_20: pd.Series, over_50: pd.Series) -> pd.
         log_pgr=np.log1p(raw["pgr"]),
         log_er=np.log1p(raw["er"]),
     )
+
+
+def synthetic_example() -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Load a synthetic trial and cohort, drawn from `itrlab.simulation.linear_design`.
+
+    Returns
+    -------
+    trial : DataFrame
+        ``severity``, ``marker``, ``treated``, ``years`` and ``died``.
+    cohort : DataFrame
+        ``severity`` and ``marker`` of 1,000 sicker patients.
+    """
+    return pd.read_csv(FOLDER / "synthetic_trial.csv"), pd.read_csv(FOLDER / "synthetic_cohort.csv")

@@ -81,7 +81,9 @@ def _chain(x: Array, known: Array, owner: Array, count: int, seed: int) -> list[
         for j in incomplete:  # back to the donors' own values, free of rounding error
             values = np.unique(x[~missing[:, j], j])
             drawn = chain.data[f"v{j}"].to_numpy()[missing[:, j]] * sd[j] + centre[j]
-            filled[missing[:, j], j] = values[np.searchsorted((values[1:] + values[:-1]) / 2, drawn)]
+            filled[missing[:, j], j] = values[
+                np.searchsorted((values[1:] + values[:-1]) / 2, drawn)
+            ]
             earlier = (owner == owner[j]) & (np.arange(len(owner)) < j)
             filled[filled[:, earlier].any(axis=1), j] = 0
         completed.append(filled)

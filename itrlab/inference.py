@@ -73,7 +73,9 @@ def influence_se(nuisances: Nuisances, terms: Array, estimator: str = "acw") -> 
     """
     study = nuisances.study
     source, target = terms[: study.n], terms[study.n :]
-    target_variance = study.m * np.var(target - study.e * target.sum(), ddof=1) if study.m > 1 else 0
+    target_variance = (
+        study.m * np.var(target - study.e * target.sum(), ddof=1) if study.m > 1 else 0
+    )
     if study.summary is not None and estimator == "acw":
         # Calibration pins the part of the terms that the features explain. That part varies
         # with the published table, and only the rest with the source.

@@ -2,6 +2,9 @@
 
 from pathlib import Path
 
+OUTPUT_VARIABLE = "ITRLAB_OUTPUT"  # tells a running notebook where its files go
+BOOK_VARIABLE = "ITRLAB_BOOK"  # set while a notebook runs as a page of the book
+
 
 def project_root() -> Path:
     """Return the folder that holds ``book/``, ``notebooks/`` and ``_toc.yml``."""

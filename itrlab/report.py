@@ -206,10 +206,18 @@ def methods(result: Result) -> str:
 
     def model(process: str, usual: str, forest: str) -> str:
         own, formula = getattr(models, f"{process}_learner"), getattr(models, process)
-        learner = type(own).__name__ if own is not None else forest if models.learner == "forest" else usual
+        learner = (
+            type(own).__name__
+            if own is not None
+            else forest
+            if models.learner == "forest"
+            else usual
+        )
         return f"{learner} ({formula or 'all covariates'})"
 
-    events, censoring = (model(p, "a Cox model", "a survival forest") for p in ("outcome", "censoring"))
+    events, censoring = (
+        model(p, "a Cox model", "a survival forest") for p in ("outcome", "censoring")
+    )
     treatment = f"was known to be {models.propensity}"
     if isinstance(models.propensity, str | None):
         treatment = f"came from {model('propensity', 'a logistic model', 'a probability forest')}"
@@ -219,7 +227,8 @@ def methods(result: Result) -> str:
         f"In each arm we modelled events with {events} and censoring with {censoring}.",
         models.outcome_treated and f"The treated arm's events used {models.outcome_treated}.",
         f"The probability of treatment {treatment}.",
-        models.floor and f"Probabilities of treatment and of follow-up were floored at {models.floor:g}.",
+        models.floor
+        and f"Probabilities of treatment and of follow-up were floored at {models.floor:g}.",
         fit.folds.count > 1 and f"These models were cross-fitted in {fit.folds.count} folds.",
         study.has_target
         and f"Entropy balancing matched the target's means of {', '.join(fit.calibration_features.names)}.",
@@ -238,9 +247,24 @@ def methods(result: Result) -> str:
         "learned without it. Its intervals add the variance between splits to that from the "
         "influence function.",
         "We assume no unmeasured confounding, censoring that is uninformative given the covariates"
-        + (", and that patients with the same covariates fare alike in both populations." if study.has_target else "."),
+        + (
+            ", and that patients with the same covariates fare alike in both populations."
+            if study.has_target
+            else "."
+        ),
         f"Software: Python {platform.python_version()}, "
-        + ", ".join(f"{p} {version(p)}" for p in ("itrlab", "numpy", "scipy", "deap", "lifelines", "statsmodels", "scikit-learn"))
+        + ", ".join(
+            f"{p} {version(p)}"
+            for p in (
+                "itrlab",
+                "numpy",
+                "scipy",
+                "deap",
+                "lifelines",
+                "statsmodels",
+                "scikit-learn",
+            )
+        )
         + f". Seed: {result.seed}.",
     ]
     return " ".join(str(sentence) for sentence in text if sentence)

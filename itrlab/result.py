@@ -199,7 +199,9 @@ class Result:
             "stability": self.stability,
             "sensitivity": self.sensitivity and self.sensitivity.to_dict(),
             "bootstrap": {"resamples": self.resamples, "failed": self.failed_resamples},
-            "floored_rows": self.diagnostics.weights["floored rows"][["treatment", "censoring"]].to_dict(),
+            "floored_rows": self.diagnostics.weights["floored rows"][
+                ["treatment", "censoring"]
+            ].to_dict(),
             "seed": self.seed,
             "verdict": self.verdict,
             "warnings": self.warnings,

@@ -177,7 +177,10 @@ class TreeRule(Rule):
         while pending:
             path, node = pending.pop()
             if isinstance(node, Split):
-                pending += [([*path, (node, False)], node.right), ([*path, (node, True)], node.left)]
+                pending += [
+                    ([*path, (node, False)], node.right),
+                    ([*path, (node, True)], node.left),
+                ]
             else:
                 yield path, node
 
@@ -290,8 +293,17 @@ def load_rule(path: str | Path) -> Rule:
             weights = {name: _finite(weight) for name, weight in data["coefficients"].items()}
             return LinearRule(_finite(data["intercept"]), weights, levels)
     except OSError as error:
-        raise InputError(f"Cannot read the rule {path}: {error.strerror}. Check the path.") from None
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError) as error:
+        raise InputError(
+            f"Cannot read the rule {path}: {error.strerror}. Check the path."
+        ) from None
+    except (
+        ValueError,
+        KeyError,
+        TypeError,
+        AttributeError,
+        RecursionError,
+        OverflowError,
+    ) as error:
         reason = f"{error} is missing or wrong" if isinstance(error, KeyError) else error
         raise InputError(
             f"{path} is not a saved rule: {reason}. Write one with itrlab fit --save-rule."

@@ -134,14 +134,17 @@ class _Individual(list):
 
 @contextmanager
 def _seeded_deap(rng: np.random.Generator) -> Iterator[None]:
-    """DEAP draws from Python's global generator: seed it, and then put it back as it was."""
+    """Lend DEAP a private generator. It would use Python's global one, which any thread can move."""
+    modules = [algorithms, tools.crossover, tools.mutation, tools.selection]
+    private = random.Random(int(rng.integers(2**63)))
     with _DEAP_LOCK:
-        state = random.getstate()
-        random.seed(int(rng.integers(2**63)))
         try:
+            for module in modules:
+                module.random = private
             yield
         finally:
-            random.setstate(state)
+            for module in modules:
+                module.random = random
 
 
 def evolve(

@@ -105,7 +105,9 @@ def analyse_sensitivity(
     moves = pd.concat(tables).groupby(level=0).mean()
     equivalent = (moves.abs() / pd.Series(differ).replace(0, np.inf)).max(axis=1)
     benchmark = moves.add_prefix("change_over_").assign(equivalent_delta=equivalent)
-    return Sensitivity(delta, gains, differ, benchmark.sort_values("equivalent_delta", ascending=False))
+    return Sensitivity(
+        delta, gains, differ, benchmark.sort_values("equivalent_delta", ascending=False)
+    )
 
 
 def _leave_each_out(fit: Nuisances, rule: Rule, treats: Mapping[str, float]) -> pd.DataFrame:

@@ -51,7 +51,10 @@ def read_table(path: str | Path, decimal: str | None = None, as_text: bool = Fal
                 f"{path} cannot be read as {kind} ({type(error).__name__}). It may be damaged or "
                 "protected. Save it again, or export it as CSV."
             ) from None
-    attrs = {"name": str(path), "decimal": decimal or frame.attrs.get("decimal", "file")}
+    attrs = frame.attrs | {
+        "name": str(path),
+        "decimal": decimal or frame.attrs.get("decimal", "file"),
+    }
     frame = _trim(frame, drop_blank_rows=kind in ("text", "Excel"))
     frame.attrs = attrs
     return frame
@@ -81,12 +84,7 @@ def _read_binary(file: io.BytesIO, kind: str, name: str) -> pd.DataFrame:
     elif kind == "Stata":
         frame = _read_stata(file)
     else:
-        frame = pd.read_sas(file, format="sas7bdat" if kind == "SAS" else "xport")
-        for column in frame.select_dtypes(object):
-            frame[column] = frame[column].map(_sas_text)
-        # pandas reads the zero of a transport file as 5.4e-79.
-        for column in frame.select_dtypes("number"):
-            frame[column] = frame[column].mask(frame[column].abs() < 1e-78, 0.0)
+        frame = _read_sas(file, kind)
     return frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
 
 
@@ -100,13 +98,14 @@ def _read_stata(file: io.BytesIO) -> pd.DataFrame:
     return codes
 
 
-def _sas_text(cell: object) -> object:
-    if not isinstance(cell, bytes):
-        return cell
+def _read_sas(file: io.BytesIO, kind: str) -> pd.DataFrame:
+    import pyreadstat  # pandas reads neither version 8 transport files nor their zeros
+
+    read = pyreadstat.read_sas7bdat if kind == "SAS" else pyreadstat.read_xport
     try:
-        return cell.decode()
-    except UnicodeError:
-        return cell.decode("cp1252", "replace")
+        return read(io.BytesIO(file.getvalue()))[0]
+    except UnicodeError:  # a transport file does not say how its text is encoded
+        return read(file, encoding="WINDOWS-1252")[0]
 
 
 def _read_sheet(file: io.BytesIO, name: str) -> pd.DataFrame:

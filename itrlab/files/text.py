@@ -129,7 +129,10 @@ def read_delimited(data: bytes, name: str, as_text: bool) -> pd.DataFrame:
         raise _ragged(name, spill.idxmax())
     frame = frame.iloc[:, : len(header)].set_axis(header, axis=1)
     marks = decimal_evidence([cell.strip() for row in body for cell in row])
-    frame.attrs["decimal"] = "file" + ("." if separator == "," else "".join(marks) * (len(marks) == 1))
+    frame.attrs["decimal"] = "file" + (
+        "." if separator == "," else "".join(marks) * (len(marks) == 1)
+    )
+    frame.attrs["separator"] = ";" if separator == ";" else ","  # for a table written back
     return frame
 
 

@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from itrlab.errors import InputError
+from itrlab.files.read import read_table
 from itrlab.inputs.columns import key, parse_number
+from itrlab.result import Result
 from itrlab.storage import replacing
 
 
@@ -52,9 +54,31 @@ def write_table(frame: pd.DataFrame, path: str | Path, separator: str = ",") -> 
                 defuse(frame).to_excel(draft, index=False)
             else:
                 # Without a byte-order mark, Excel misreads accents.
-                table = defuse(frame).to_csv(index=False, sep="\t" if suffix == ".tsv" else separator)
+                separator = "\t" if suffix == ".tsv" else separator
+                decimal = "," if separator == ";" else "."
+                table = defuse(frame).to_csv(index=False, sep=separator, decimal=decimal)
                 draft.write_bytes(table.encode("utf-8" if table.isascii() else "utf-8-sig"))
         except OSError:
             raise
         except Exception as error:  # each writer has its own errors for what it cannot hold
             raise InputError(f"Cannot write {path} ({error}). Write a .csv file instead.") from None
+
+
+def write_recommendations(
+    result: Result, patients: str | Path, path: str | Path, decimal: str | None = None
+) -> None:
+    """Write the file of patients that a result describes, with its recommendations added.
+
+    A patient who was dropped from the analysis gets one if the rule's own covariates are known.
+    """
+    table = read_table(patients, decimal, as_text=True)
+    added = result.recommendations().reindex(range(len(table))).set_axis(table.index)
+    dropped = added["recommendation"].isna()
+    added["recommendation"] = added["recommendation"].astype("Int64")
+    if dropped.any():
+        added.loc[dropped, "recommendation"] = result.rule.predict(table[dropped], "skip")
+    if not added["imputed"].any():
+        added = added.drop(columns="imputed")
+    while any(key(name) in map(key, table.columns) for name in added.columns):
+        added = added.add_prefix("new_")  # a long analysis should not fail over a column's name
+    write_table(with_columns(table, added), path, table.attrs.get("separator", ","))

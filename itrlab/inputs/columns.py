@@ -17,6 +17,7 @@ from itrlab.errors import InputError, listing
 
 # "None" is left out: it is an ordinary level of many clinical covariates.
 MISSING = frozenset(["", ".", "na", "n/a", "nan", "null", "#n/a", "<na>"])
+LARGEST = 1e50  # beyond this a number is a mistake, and its powers would overflow
 _TRUTH = {"true": "1", "false": "0"}
 
 
@@ -73,7 +74,9 @@ class Column:
             raise InputError(f"The {self.place} holds lists. Give one value in a cell.") from None
         first: dict[str, tuple[int, str]] = {}
         merged = [
-            -1 if key(cell) in MISSING else first.setdefault(key(cell), (len(first), _show(cell)))[0]
+            -1
+            if key(cell) in MISSING
+            else first.setdefault(key(cell), (len(first), _show(cell)))[0]
             for cell in cells
         ]
         return np.array([*merged, -1])[codes], [label for _, label in first.values()]
@@ -93,7 +96,9 @@ class Column:
             if numeric.any():
                 numbers, text = np.empty(len(numeric)), np.zeros(len(numeric), bool)
                 numbers[numeric] = self.cells[numeric].to_numpy(float)
-                numbers[~numeric], text[~numeric] = replace(self, cells=self.cells[~numeric]).parse()
+                numbers[~numeric], text[~numeric] = replace(
+                    self, cells=self.cells[~numeric]
+                ).parse()
                 return numbers, text
         codes, labels = self.labels()
         texts = [label.casefold() for label in labels]
@@ -104,7 +109,7 @@ class Column:
     def numbers(self) -> Array:
         """Return the cells as finite numbers, with NaN where missing."""
         numbers, text = self.parse()
-        if (bad := text | np.isinf(numbers) | (np.abs(numbers) > 1e100)).any():
+        if (bad := text | (np.abs(numbers) > LARGEST)).any():
             raise InputError(
                 f"The {self.place} must hold finite numbers, but see {self.rows(bad)}. Correct "
                 "these cells, or leave them blank if the value is missing."
@@ -163,7 +168,9 @@ def match(name: Any, names: Sequence[Any], where: str) -> int:
     found = [i for i, other in enumerate(names) if tidy(other) == tidy(name)]
     found = found or [i for i, other in enumerate(names) if key(other) == key(name)]
     if len(found) > 1:
-        raise InputError(f"{len(found)} columns of {where} are called {name!r}. Rename all but one.")
+        raise InputError(
+            f"{len(found)} columns of {where} are called {name!r}. Rename all but one."
+        )
     if not found:
         known = [tidy(other) for other in names]
         close = difflib.get_close_matches(str(name), known, n=1)

@@ -9,10 +9,12 @@ import pandas as pd
 
 from itrlab.arrays import Array
 from itrlab.errors import InputError, listing
-from itrlab.inputs.columns import Column, find, key, match
+from itrlab.inputs.columns import LARGEST, Column, find, key, match
 
 MOST_LEVELS = 50
-_ID_NAME = re.compile(r"(^|[\W_])(id|pid|patid|u?subjid|mrn|seqn|rownames)$|^(patient|subject)(id)?$")
+_ID_NAME = re.compile(
+    r"(^|[\W_])(id|pid|patid|u?subjid|mrn|seqn|rownames)$|^(patient|subject)(id)?$"
+)
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,9 @@ class Covariate:
                     f"{listing(self.levels)}. Merge it with one of these, or remove its patients."
                 )
         level = np.array([*(known[key(label)] for label in labels), -1])[codes, None]
-        return np.where(level < 0, np.nan, level == np.arange(len(self.levels))[-len(self.columns) :])
+        return np.where(
+            level < 0, np.nan, level == np.arange(len(self.levels))[-len(self.columns) :]
+        )
 
     def decode(self, x: Array) -> Array | pd.Categorical:
         """Turn its numeric columns back into one column of values."""
@@ -56,7 +60,7 @@ class Covariate:
 def learn_covariate(source: Column, target: Column | None, notes: list[str]) -> Covariate:
     """Decide whether a covariate is a number or text, and find its levels."""
     numbers, text = source.parse()
-    known = np.unique(numbers[~np.isnan(numbers)])
+    known = np.unique(numbers[np.abs(numbers) <= LARGEST])
     declared = isinstance(source.cells.dtype, pd.CategoricalDtype)
     if not (text.any() or declared):
         if _is_identifier(source.name, known, len(numbers)):

@@ -121,7 +121,9 @@ class _Lifelines:
                 "formula with fewer features."
             ) from error
         at = np.maximum(times, data["time"].min())
-        return _Curves(times, lambda x: fitted.predict_survival_function(frame(x), times=at).T.values)
+        return _Curves(
+            times, lambda x: fitted.predict_survival_function(frame(x), times=at).T.values
+        )
 
 
 @dataclass(frozen=True)

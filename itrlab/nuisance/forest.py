@@ -160,5 +160,7 @@ class ProbabilityForest:
         terms = _index_terms(x, min(label.sum(), len(label) - label.sum()))
         logistic = Logistic().fit(terms(x), label)
         leaf = self.min_leaf or max(10, round(len(x) ** 0.5))
-        forest = _Neighbourhoods(x, label.astype(float), lambda x: logistic.log_odds(terms(x)), self.trees, leaf, seed)
+        forest = _Neighbourhoods(
+            x, label.astype(float), lambda x: logistic.log_odds(terms(x)), self.trees, leaf, seed
+        )
         return ProbabilityForestModel(forest, forest.leaf_means(x, label[:, None]))

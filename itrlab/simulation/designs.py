@@ -72,7 +72,9 @@ class Design:
     population: int = 50_000
     target_size: int = 2_000
     right: Models = field(default_factory=Models)
-    wrong: Models = Models(outcome="1", propensity="1", censoring="1", calibration="1", sampling="1")
+    wrong: Models = Models(
+        outcome="1", propensity="1", censoring="1", calibration="1", sampling="1"
+    )
     name: str = "custom"
 
     def __post_init__(self) -> None:

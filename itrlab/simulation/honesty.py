@@ -37,7 +37,11 @@ class Honesty:
 
     def settings(self) -> dict[str, Any]:
         """Return all that the results depend on besides the seed."""
-        return {"design": describe_design(self.design), "folds": self.folds, "repeats": self.repeats}
+        return {
+            "design": describe_design(self.design),
+            "folds": self.folds,
+            "repeats": self.repeats,
+        }
 
     def cells(self) -> list[Row]:
         """Return the method of each row."""

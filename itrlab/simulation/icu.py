@@ -19,7 +19,9 @@ from itrlab.simulation.designs import Design
 
 COVARIATES = ("SEPSIS", "AKIN", "SOFA", "SEX", "AGE")
 DAYS = 28
-PUBLISHED_RULE = LinearRule(22.9, dict(zip(COVARIATES, (-36.1, 87.4, -9.8, 33.7, 1.0), strict=True)))
+PUBLISHED_RULE = LinearRule(
+    22.9, dict(zip(COVARIATES, (-36.1, 87.4, -9.8, 33.7, 1.0), strict=True))
+)
 _RANGES = {"SOFA": (0, 24), "AGE": (18, 100)}
 _CORRELATION = np.array(
     [
@@ -83,10 +85,16 @@ def _latent(z: Array) -> pd.DataFrame:
 
 
 TRIAL = Sample(
-    387, {"SEPSIS": 236, "AKIN": 181, "SEX": 237}, {"SOFA": (10.12, 3.72), "AGE": (63.95, 14.41)}, 0.005
+    387,
+    {"SEPSIS": 236, "AKIN": 181, "SEX": 237},
+    {"SOFA": (10.12, 3.72), "AGE": (63.95, 14.41)},
+    0.005,
 )
 COHORT = Sample(
-    193, {"SEPSIS": 99, "AKIN": 75, "SEX": 122}, {"SOFA": (9.10, 4.54), "AGE": (62.73, 17.49)}, 0.016
+    193,
+    {"SEPSIS": 99, "AKIN": 75, "SEX": 122},
+    {"SOFA": (9.10, 4.54), "AGE": (62.73, 17.49)},
+    0.016,
 )
 
 

@@ -214,7 +214,8 @@ class _Store:
             return record
         stored = self.read_record()
         old, new = (
-            dict(_flatten({"seed": r.get("seed")} | r.get("settings", {}))) for r in (stored, record)
+            dict(_flatten({"seed": r.get("seed")} | r.get("settings", {})))
+            for r in (stored, record)
         )
         changed = [k for k in old | new if old.get(k) != new.get(k)]
         if changed:

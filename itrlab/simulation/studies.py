@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from itrlab.errors import require_choice
 from itrlab.estimands import named_estimand
@@ -12,7 +13,7 @@ from itrlab.simulation.designs import paper_design
 from itrlab.simulation.experiments import Grid, Simulation
 from itrlab.simulation.honesty import Honesty
 from itrlab.simulation.icu import icu_design
-from itrlab.simulation.runner import Experiment, Run, load_run
+from itrlab.simulation.runner import Experiment, Run, load_run, run
 from itrlab.simulation.scenarios import PAPER_SCENARIOS, scenario
 
 POPULATIONS = (50_000, 100_000, 200_000, 400_000, 600_000, 800_000)
@@ -39,7 +40,7 @@ def sample_size(
     populations: Sequence[int] = POPULATIONS,
     compare_at: int | None = 600_000,
     folds: int = 5,
-    floor: float = 0.01,
+    floor: float = 0.05,
 ) -> Grid:
     """Return cross-fitted ACW with forests at each size, and all six estimators at one."""
     forests = {"forest": Models(learner="forest", folds=folds, floor=floor)}
@@ -54,21 +55,26 @@ def sample_size(
 def rates(
     populations: Sequence[int] = (50_000, 100_000, 200_000, 400_000, 800_000),
     learner: str = "cox",
+    estimands: Sequence[str] = ("rmst", "survival"),
 ) -> Grid:
     """Return ACW at growing sizes, for RMST to 4 and for survival past 2."""
 
-    def at(population: int, name: str, horizon: float) -> Simulation:
-        design = paper_design(population)
+    def at(population: int, name: str) -> Simulation:
+        design, estimand = (
+            paper_design(population),
+            named_estimand(name, 4 if name == "rmst" else 2),
+        )
         models = replace(design.right, floor=0.01) if learner == "cox" else Models(learner=learner)
-        return Simulation(design, {learner: models}, ["acw"], estimand=named_estimand(name, horizon))
+        return Simulation(design, {learner: models}, ["acw"], estimand=estimand)
 
     return Grid(
-        [
-            ({"estimand": name, "population": population}, at(population, name, horizon))
-            for name, horizon in (("rmst", 4), ("survival", 2))
-            for population in populations
-        ]
+        [({"estimand": e, "population": p}, at(p, e)) for e in estimands for p in populations]
     )
+
+
+def forest_rates() -> Grid:
+    """Return `rates` for forests and survival probability. `sample_size` covers their RMST."""
+    return rates(POPULATIONS[:4], "forest", ["survival"])
 
 
 def honest() -> Grid:
@@ -97,8 +103,34 @@ STUDIES = {
     "relearning": Stored(relearning, 20),
     "sample_size": Stored(sample_size, 200),
     "rates": Stored(rates, 200),
+    "forest_rates": Stored(forest_rates, 100),
     "honest": Stored(honest, 300),
 }
+
+
+def repeat(
+    name: str,
+    path: str | Path,
+    replicates: int | None = None,
+    seed: int | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> Run:
+    """Run or resume one of the book's experiments, by default exactly as it was stored."""
+    require_choice("The simulation's name", name, STUDIES)
+    study = STUDIES[name]
+    given = {"replicates": replicates, "seed": seed}
+    flags = "".join(f" --{flag} {value}" for flag, value in given.items() if value is not None)
+    return run(
+        study.experiment(),
+        study.replicates if replicates is None else replicates,
+        path,
+        seed=study.seed if seed is None else seed,
+        jobs=jobs,
+        scheduler=scheduler,
+        progress=True,
+        command=f"itrlab simulate {name}{flags}",
+    )
 
 
 def stored_run(name: str) -> Run:
@@ -107,7 +139,7 @@ def stored_run(name: str) -> Run:
     Parameters
     ----------
     name : str
-        "misspecification", "calibration_feature", "relearning", "sample_size", "rates" or "honest".
+        The name of a file in ``book/results``, such as "misspecification".
 
     Returns
     -------

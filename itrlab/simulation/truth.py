@@ -37,7 +37,9 @@ class Truth:
     ) -> None:
         self.design, self.estimand = design, estimand or RMST(design.horizon)
         x = design.points(18)
-        weights = np.ones(len(x)) * {"target": 1, "source": np.asarray(design.sampling(x))}[population]
+        weights = (
+            np.ones(len(x)) * {"target": 1, "source": np.asarray(design.sampling(x))}[population]
+        )
         weights /= weights.sum()
         covariates = tuple(Covariate(name) for name in x.columns)
         gamma = np.asfortranarray(weights[:, None] * self.mu(x))

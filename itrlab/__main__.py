@@ -1,0 +1,7 @@
+"""``python -m itrlab`` is the same as the ``itrlab`` command."""
+
+import sys
+
+from itrlab.cli import main
+
+sys.exit(main())

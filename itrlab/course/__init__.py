@@ -1,0 +1,15 @@
+"""What the book's pages and the students' notebooks need besides the library."""
+
+from itrlab.course.checks import check
+from itrlab.course.pages import output_path, quote, say, show, show_summary, start, wants_progress
+
+__all__ = [
+    "check",
+    "output_path",
+    "quote",
+    "say",
+    "show",
+    "show_summary",
+    "start",
+    "wants_progress",
+]

@@ -1,0 +1,84 @@
+"""Prose and tables that follow the numbers of the page they stand on."""
+
+import os
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from IPython.display import HTML, display
+
+from itrlab.estimators import LABELS
+from itrlab.plots import use_style
+from itrlab.project import BOOK_VARIABLE, OUTPUT_VARIABLE
+
+
+def start() -> None:
+    """Set the book's style for figures and numbers."""
+    use_style()
+    pd.set_option("display.precision", 3)
+    np.set_printoptions(precision=3, suppress=True, legacy="1.25")
+
+
+def quote(spec: str, **values: Any) -> None:
+    """Format numbers for a chapter's prose, which reads each with the ``glue:text`` role."""
+    from myst_nb import glue
+
+    for name, value in values.items():
+        glue(name, format(value, spec).replace("-", "\N{MINUS SIGN}"), display=False)
+
+
+def _display(html: str) -> None:
+    display(HTML(f'<div class="itrlab mathjax_ignore tex2jax_ignore">{html}</div>'))
+
+
+def say(*paragraphs: Any, strong: bool = False) -> None:
+    """Show computed prose. It is never read as HTML or as mathematics."""
+    tag = "strong" if strong else "span"
+    lines = [escape(str(text)).replace("\n", "<br>") for text in paragraphs if text]
+    if lines:
+        _display("".join(f"<p><{tag}>{line}</{tag}></p>" for line in lines))
+
+
+def show(table: pd.DataFrame | None, digits: int = 3) -> None:
+    """Show a whole table, which scrolls sideways on a narrow screen. None shows nothing."""
+    if table is not None:
+        html = table.to_html(
+            float_format=lambda v: f"{v:z,.{digits}f}", na_rep="", border=0, index_names=False
+        )
+        _display(f'<div style="overflow-x: auto">{html}</div>')
+
+
+def show_summary(summary: pd.DataFrame) -> None:
+    """Show the result of `summarise`, with Monte Carlo errors in brackets."""
+
+    def with_error(name: str, spec: str, scale: float = 1) -> list[str]:
+        pairs = zip(scale * summary[name], scale * summary[f"{name}_mc"], strict=True)
+        return [
+            "" if np.isnan(v) else f"{v:z{spec}}\N{NO-BREAK SPACE}({e:{spec}})" for v, e in pairs
+        ]
+
+    table = pd.DataFrame(
+        {
+            "Bias": with_error("bias", ".3f"),
+            "Median bias": summary["median_bias"],
+            "SD": with_error("sd", ".3f"),
+            "SE": with_error("se", ".3f"),
+            "Median SE": summary["median_se"],
+            "Cover %": with_error("coverage", ".1f", 100),
+        }
+    )
+    if summary["failed"].any():
+        table["Failed"] = summary["failed"]
+    show(table.rename(index=lambda label: LABELS.get(label, label)))
+
+
+def output_path(name: str) -> Path:
+    """Return where a notebook should write a file: beside its report, or else in ``reports``."""
+    return Path(os.environ.get(OUTPUT_VARIABLE, "reports")) / name
+
+
+def wants_progress() -> bool:
+    """Tell whether progress bars are wanted: always, except in the pages of the book."""
+    return BOOK_VARIABLE not in os.environ

@@ -1,0 +1,73 @@
+"""One look for every figure: Okabe and Ito's colour-blind-safe palette, on white."""
+
+import textwrap
+from typing import Any
+
+import matplotlib.pyplot as plt
+from cycler import cycler
+from matplotlib.figure import Figure
+
+BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+PURPLE, SKY, GREY, BLACK = "#CC79A7", "#56B4E9", "#8A8A8A", "#222222"
+
+COLOURS = {
+    # Estimators
+    **{"naive": GREY, "ipsw": ORANGE, "cw-ipw": RED, "cw-or": SKY, "ort": GREEN},
+    **{"acw": BLUE, "dr": PURPLE},
+    # Samples, arms and rules
+    **{"source": ORANGE, "target": BLUE, "control": GREY, "treated": RED, "truth": BLACK},
+    **{"the rule": BLUE, "treat all": RED, "treat none": GREY},
+}
+
+
+def use_style() -> None:
+    """Set matplotlib's defaults to those of the book."""
+    plt.rcParams.update(
+        {
+            "figure.figsize": (6.6, 3.4),
+            "figure.dpi": 130,
+            "figure.constrained_layout.use": True,
+            "figure.facecolor": "white",  # opaque, so that labels stay legible on a dark page
+            "font.size": 10,
+            "axes.titlesize": 10,
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY]),
+            "legend.frameon": False,
+            "legend.fontsize": 9,
+        }
+    )
+
+
+def figure(
+    rows: int = 1, columns: int = 1, height: float = 3.4, **options: Any
+) -> tuple[Figure, Any]:
+    """Return a figure as wide as the page, and its axes."""
+    return plt.subplots(rows, columns, figsize=(6.6, height), layout="constrained", **options)
+
+
+def literal(text: object, width: int = 28) -> str:
+    """Wrap a user's label, and keep its dollar signs from starting mathematics."""
+    return textwrap.fill(str(text), width, max_lines=3, placeholder="…").replace("$", r"\$")
+
+
+def mark_synthetic(fig: Figure, synthetic: bool = True) -> Figure:
+    """Write on a figure that its patients are synthetic.
+
+    Parameters
+    ----------
+    fig : Figure
+        The figure to mark.
+    synthetic : bool
+        False leaves it alone, so that one notebook can serve real data too.
+
+    Returns
+    -------
+    Figure
+        The same figure.
+    """
+    if synthetic:
+        fig.suptitle(
+            "Synthetic patients: not clinical evidence", x=0.99, ha="right", size=9, color=RED
+        )
+    return fig

@@ -1,0 +1,33 @@
+"""A tree rule as a flow chart."""
+
+from matplotlib.figure import Figure
+
+from itrlab.plots.style import BLACK, COLOURS, figure, literal
+from itrlab.rules import Split, TreeRule
+
+
+def flow_chart(rule: TreeRule) -> Figure:
+    """Draw a tree's questions, and the decision that each path ends in."""
+    depth = max(len(path) for path, _ in rule.leaves())
+    fig, ax = figure(height=1 + 1.1 * depth)
+
+    def draw(node: Split | int, x: float, level: int) -> None:
+        if isinstance(node, Split):
+            text, face, ink = literal(f"{rule.condition(node, False)}?", 24), "white", BLACK
+            for child, answer, step in ((node.left, "no", -1), (node.right, "yes", 1)):
+                to = x + step / 2 ** (level + 2)
+                ax.plot([x, to], [level, level + 1], color=BLACK, lw=1)
+                gap = {"fc": "white", "ec": "none", "pad": 2}
+                ax.text((x + to) / 2, level + 0.5, answer, ha="center", va="center", bbox=gap)
+                draw(child, to, level + 1)
+        else:
+            text, face, ink = (
+                ("Treat", COLOURS["treated"], "white") if node else ("Do not treat", "0.88", BLACK)
+            )
+        box = {"boxstyle": "round,pad=0.5", "fc": face, "ec": BLACK}
+        ax.text(x, level, text, ha="center", va="center", color=ink, bbox=box, size=11)
+
+    draw(rule.root, 0.5, 0)
+    ax.set(xlim=(0, 1), ylim=(depth + 0.3, -0.3))
+    ax.axis("off")
+    return fig

@@ -1,0 +1,6 @@
+# Computes the working-model rates afresh. A killed run resumes them.
+rate_replicates: 200
+replicates: 500
+rule_replicates: 50
+results: runs/rates.csv
+jobs: -1

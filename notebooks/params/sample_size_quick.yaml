@@ -1,0 +1,3 @@
+# What the book runs.
+populations: [50000, 100000]
+replicates: 2

@@ -1,0 +1,4 @@
+# What the book runs.
+population: 50000
+replicates: 8
+bootstrap: 20

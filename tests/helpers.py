@@ -1,0 +1,90 @@
+"""Data that many tests share. All of it is synthetic."""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import itrlab
+from itrlab.inputs.covariates import Covariate
+from itrlab.scores import Scores
+
+DATA = Path(__file__).parent / "data"
+COLUMNS = {"time": "time", "event": "event", "treatment": "treatment"}
+RULE = itrlab.LinearRule(-30.0, {"age": 0.5, "marker": 2.0})
+
+
+@cache
+def reference_study(name):
+    source, target = (pd.read_csv(DATA / f"{name}_{part}.csv") for part in ("source", "target"))
+    return itrlab.Study(source, target, covariates=["X1", "X2", "X3"], **COLUMNS)
+
+
+def reference_models(outcome="right", weights="right"):
+    exponentials = "exp(X1) + exp(X2) + exp(X3)"
+    outcomes = {
+        "right": {"outcome_treated": "X1 + X2 + X3 + I(X2**2) + X1:X3"},
+        "wrong": {"outcome": exponentials},
+    }
+    others = {
+        "right": {"propensity": "X1 + X2"},
+        "wrong": {
+            "propensity": "exp(X3)",
+            "censoring": exponentials,
+            "calibration": "exp(X1)",
+            "sampling": "X1",
+        },
+    }
+    return itrlab.Models(**outcomes[outcome], **others[weights], floor=0)
+
+
+@cache
+def reference_fit(data, outcome="right", weights="right"):
+    return itrlab.Nuisances(
+        reference_study(data), itrlab.RMST(4), reference_models(outcome, weights)
+    )
+
+
+def frames(seed=0, n=300, m=200, ties=False):
+    """A small trial, in which treatment helps when the marker is high, and a shifted cohort."""
+    rng = np.random.default_rng(seed)
+
+    def patients(count, shift):
+        return pd.DataFrame(
+            {
+                "age": rng.normal(60 + 3 * shift, 10 - 2 * shift, count).round(),
+                "marker": rng.normal(0.2 * shift, 1 - 0.2 * shift, count).round(4),
+                "stage": rng.choice(["I", "II", "III"], count),
+            }
+        )
+
+    source = patients(n, 0)
+    arm = rng.integers(2, size=n)
+    event = rng.exponential(6 * np.exp(arm * source["marker"] - 0.02 * (source["age"] - 60)))
+    time = np.minimum(event, np.minimum(rng.exponential(15, n), 12))
+    shown = np.ceil(time) if ties else time.round(4)
+    return source.assign(treatment=arm, time=shown, event=(event <= time) * 1), patients(m, 1)
+
+
+def study_of(source, target=None, covariates=("age", "marker", "stage"), **options):
+    return itrlab.Study(source, target, covariates=list(covariates), **COLUMNS | options)
+
+
+def quick_fit(study, horizon=5, **options):
+    defaults = {"bootstrap": 0, "honest_folds": 0}
+    return itrlab.fit(study, itrlab.RMST(horizon), **defaults | options)
+
+
+def value(study, rule=RULE, horizon=5, estimator=None, **models):
+    fit = itrlab.Nuisances(study, itrlab.RMST(horizon), itrlab.Models(**models))
+    return itrlab.score(fit, estimator).value(rule)
+
+
+def table(x, gain, weights=None):
+    """Scores with these gains."""
+    rows, p = x.shape
+    weights = np.ones(rows) if weights is None else weights
+    covariates = tuple(Covariate(f"x{j}") for j in range(p))
+    gamma = np.column_stack([np.zeros(rows), gain])
+    return Scores(gamma, x, covariates, weights / weights.sum(), np.ones(rows), np.ones(p, bool))
