@@ -8,7 +8,7 @@ import numpy as np
 
 from itrlab import inference
 from itrlab.arrays import Array, child_seed
-from itrlab.curves import evaluate, policy_terms
+from itrlab.curves import Policy, evaluate, policy_terms
 from itrlab.diagnostics import diagnose
 from itrlab.errors import InputError, require_count, require_number
 from itrlab.estimands import Estimand
@@ -203,7 +203,7 @@ def _with_bootstrap(result: Result, resamples: int, relearn: bool, workers: Work
 
     groups = [[d[0] for d in draws[i :: len(fits)] if d is not None] for i in range(len(fits))]
     within = np.array([np.var(group, axis=0, ddof=1) for group in groups if len(group) > 1])
-    policies = [result.rule, 1, 0, budget]
+    policies: list[Policy] = [result.rule, 1, 0, budget]
     values = [policy_terms(score(one, result.estimator), policies).sum(axis=1) for one in fits]
     estimates = inference.pool(np.array(values) @ _CONTRASTS.T, within)
     return replace(

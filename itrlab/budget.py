@@ -38,7 +38,7 @@ class _Rationed(Landscape):
             if cost @ (index >= 0) > self.budget:
                 order = np.argsort(-index)
                 first_refused = np.searchsorted(cost[order].cumsum(), self.budget, side="right")
-                eta[0] -= index[order[min(first_refused, len(order) - 1)]] + 1e-9
+                eta[0] -= index[order[min(int(first_refused), len(order) - 1)]] + 1e-9
         return super().admit(etas)
 
     def height(self, eta: Array) -> float:

@@ -51,14 +51,14 @@ def entropy_balance(
     low, high = features.min(axis=0), features.max(axis=0)
     slack = 1e-9 * (high - low) + 1e-12 * np.abs(means)
 
-    def describe(j: np.intp) -> str:
+    def describe(j: int) -> str:
         span = f" (range {target[:, j].min():.4g} to {target[:, j].max():.4g})"
         return (
             f"the target's mean of {names[j]!r} is {means[j]:.4g}{span * (len(target) > 1)}, "
             f"and the source ranges from {low[j]:.4g} to {high[j]:.4g}"
         )
 
-    for j in np.flatnonzero((means < low - slack) | (means > high + slack)):
+    for j in np.flatnonzero((means < low - slack) | (means > high + slack)).tolist():
         raise FitError(f"Calibration is impossible: {describe(j)}. {REMEDY}")
 
     # A mean at the very end of the range, such as a level that the target lacks, leaves no
@@ -74,7 +74,7 @@ def entropy_balance(
     if unmet.any() or not rows.any():
         raise FitError(
             "Calibration is impossible: no weighting of the source has all the target's means of "
-            f"{listing(np.array(names)[unmet])} at once. For one, {describe(unmet.argmax())}. "
+            f"{listing(np.array(names)[unmet])} at once. For one, {describe(int(unmet.argmax()))}. "
             f"{REMEDY}"
         )
     return q

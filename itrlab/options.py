@@ -107,7 +107,7 @@ class Options:
 
     @classmethod
     def pick(cls, values: dict[str, Any]) -> "Options":
-        """Take the options from among other variables, such as a notebook's, and check their types."""
+        """Take the options from among other variables, such as a notebook's."""
         picked = {
             f.name: _typed(f.name, values[f.name], f.metadata["kind"])
             for f in fields(cls)

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import platform
 import textwrap
 from html import escape
-from importlib.metadata import version
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -197,87 +195,3 @@ def as_html(result: Result) -> str:
             items = "".join(f"<li>{escape(text)}</li>" for text in texts)
             parts.append(f"<p><strong>{title}</strong></p><ul>{items}</ul>")
     return f'<div class="itrlab mathjax_ignore tex2jax_ignore">{"".join(parts)}</div>'
-
-
-def methods(result: Result) -> str:
-    """Describe what was done, for a methods section."""
-    fit, study, rules = result.fits[0], result.study, result.rule_class
-    models = fit.models
-
-    def model(process: str, usual: str, forest: str) -> str:
-        own, formula = getattr(models, f"{process}_learner"), getattr(models, process)
-        learner = (
-            type(own).__name__
-            if own is not None
-            else forest
-            if models.learner == "forest"
-            else usual
-        )
-        return f"{learner} ({formula or 'all covariates'})"
-
-    events, censoring = (
-        model(p, "a Cox model", "a survival forest") for p in ("outcome", "censoring")
-    )
-    treatment = f"was known to be {models.propensity}"
-    if isinstance(models.propensity, str | None):
-        treatment = f"came from {model('propensity', 'a logistic model', 'a probability forest')}"
-    text = [
-        f"We computed {heading(result)[:-1]}, following Zhao, Josse and Yang (arXiv:2301.05491).",
-        f"The covariates were {', '.join(c.name for c in study.covariates)}.",
-        f"In each arm we modelled events with {events} and censoring with {censoring}.",
-        models.outcome_treated and f"The treated arm's events used {models.outcome_treated}.",
-        f"The probability of treatment {treatment}.",
-        models.floor
-        and f"Probabilities of treatment and of follow-up were floored at {models.floor:g}.",
-        fit.folds.count > 1 and f"These models were cross-fitted in {fit.folds.count} folds.",
-        study.has_target
-        and f"Entropy balancing matched the target's means of {', '.join(fit.calibration_features.names)}.",
-        study.summary and "The calibrated source stood in for the target's patients.",
-        len(result.fits) > 1
-        and f"Missing covariates were imputed {len(result.fits)} times by chained equations, and "
-        "results were pooled by Rubin's rules.",
-        _search_sentence(result) if rules else "The rule was given in advance.",
-        f"In-sample intervals come from {result.resamples} bootstrap resamples, with the rule "
-        f"{'learned again in each' if result.relearned else 'held fixed'}."
-        if result.resamples
-        else result.value.ci and "In-sample intervals come from the influence function.",
-        result.honest
-        and f"The honest value comes from {result.honest.repeats} random splits into "
-        f"{result.honest.folds} folds, each scored by a doubly robust estimator under a rule "
-        "learned without it. Its intervals add the variance between splits to that from the "
-        "influence function.",
-        "We assume no unmeasured confounding, censoring that is uninformative given the covariates"
-        + (
-            ", and that patients with the same covariates fare alike in both populations."
-            if study.has_target
-            else "."
-        ),
-        f"Software: Python {platform.python_version()}, "
-        + ", ".join(
-            f"{p} {version(p)}"
-            for p in (
-                "itrlab",
-                "numpy",
-                "scipy",
-                "deap",
-                "lifelines",
-                "statsmodels",
-                "scikit-learn",
-            )
-        )
-        + f". Seed: {result.seed}.",
-    ]
-    return " ".join(str(sentence) for sentence in text if sentence)
-
-
-def _search_sentence(result: Result) -> str:
-    rules = result.rule_class
-    assert rules is not None
-    over = f" in {', '.join(rules.covariates)}" if rules.covariates else ""
-    if rules.kind == "tree":
-        return (
-            f"We searched all trees{over} up to depth {rules.depth}, with at least "
-            f"{rules.min_leaf} source patients in a leaf and at most 128 thresholds for a covariate."
-        )
-    limit = "" if rules.budget is None else f" that treat at most {rules.budget:.1%} of patients"
-    return f"We searched linear rules{over}{limit} with a genetic algorithm and line searches."

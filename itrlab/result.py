@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from itrlab import curves, report
+from itrlab import curves, methods, report
 from itrlab.arrays import Array
 from itrlab.diagnostics import Diagnostics
 from itrlab.estimands import Estimand
@@ -116,7 +116,7 @@ class Result:
     @property
     def methods(self) -> str:
         """A methods paragraph, with versions and the seed."""
-        return report.methods(self)
+        return methods.paragraph(self)
 
     @property
     def warnings(self) -> list[str]:

@@ -134,7 +134,7 @@ class _Individual(list):
 
 @contextmanager
 def _seeded_deap(rng: np.random.Generator) -> Iterator[None]:
-    """Lend DEAP a private generator. It would use Python's global one, which any thread can move."""
+    """Lend DEAP a private generator. Any thread can move the global one that it would use."""
     modules = [algorithms, tools.crossover, tools.mutation, tools.selection]
     private = random.Random(int(rng.integers(2**63)))
     with _DEAP_LOCK:

@@ -36,7 +36,9 @@ def search_tree(
         raise InputError(f"A tree's depth must be 1 or 2, not {depth!r}.")
     require_count("min_leaf", min_leaf)
     require_count("most_splits", most_splits, 1)
-    cuts = {j: thresholds(scores.x[:, j], most_splits) for j in np.flatnonzero(scores.usable)}
+    cuts = {
+        j: thresholds(scores.x[:, j], most_splits) for j in np.flatnonzero(scores.usable).tolist()
+    }
     cuts = {j: cut for j, cut in cuts.items() if len(cut)}
     bins = {j: np.searchsorted(cut, scores.x[:, j]) for j, cut in cuts.items()}
     amounts = np.array([scores.gain, scores.counts])

@@ -82,7 +82,7 @@ class Column:
         return np.array([*merged, -1])[codes], [label for _, label in first.values()]
 
     def parse(self) -> tuple[Array, Array]:
-        """Return the cells as numbers, with NaN where missing, and flags for those that are text."""
+        """Return the cells as numbers, with NaN where missing, and flags for any text."""
         kind = self.cells.dtype.kind
         if kind in "mMc":
             raise InputError(

@@ -142,7 +142,7 @@ def independent_columns(x: Array, n: int, names: Sequence[str], notes: list[str]
 
     The first `n` rows are the source. A column that is redundant only there is an error.
     """
-    complete = ~np.isnan(x).any(axis=1)
+    complete: Array = ~np.isnan(x).any(axis=1)
     if complete[:n].sum() <= x.shape[1]:  # too few complete rows to judge by
         x, complete = np.where(np.isnan(x), np.nanmedian(x, axis=0), x), np.ones(len(x), bool)
     pooled = independent(x if complete.all() else x[complete])
@@ -151,7 +151,7 @@ def independent_columns(x: Array, n: int, names: Sequence[str], notes: list[str]
     partial = (np.nanmin(x[:n], axis=0) < np.nanmax(x[:n], axis=0)) & (
         np.ptp(x[:n][complete[:n]], axis=0) == 0
     )
-    for j in np.flatnonzero(~source & ~partial):
+    for j in np.flatnonzero(~source & ~partial).tolist():
         flat = np.nanmin(x[:n, j]) == np.nanmax(x[:n, j])
         fault = "constant" if flat else "collinear with other covariates"
         if pooled[j]:

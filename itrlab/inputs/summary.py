@@ -61,7 +61,7 @@ def read_summary(
     names, owner = column_names(covariates), owners(covariates)
     features: list[tuple[int, int, float, str]] = []
     for j, covariate in enumerate(covariates):
-        columns = np.flatnonzero(owner == j)
+        columns = np.flatnonzero(owner == j).tolist()
         if covariate.levels:
             shares = _level_shares(covariate, stated, means, label.table)
             features += [(c, 1, shares[names[c]], names[c]) for c in columns if names[c] in shares]
@@ -133,5 +133,5 @@ def _level_shares(
 def _require_proportions(name: str, shares: list[float], table: str) -> None:
     if not all(0 <= share <= 1 for share in shares):
         raise InputError(
-            f"In {table}, {name!r} needs a proportion from 0 to 1: write 0.513, not 51.3 or a count."
+            f"In {table}, {name!r} needs a proportion from 0 to 1: write 0.513, not 51.3."
         )

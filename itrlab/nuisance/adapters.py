@@ -132,7 +132,9 @@ class _ScikitSurvival:
 
     def fit(self, x: Array, time: Array, event: Array, seed: int = 0) -> _Curves:
         keep, times, positive = varies(x), _event_times(time, event), _positive(time)
-        outcome = np.rec.fromarrays([event == 1, positive], names="event,time")
+        outcome = np.rec.fromarrays(
+            [event == 1, positive], dtype=[("event", bool), ("time", float)]
+        )
         fitted = _seeded_clone(self.model, seed).fit(x[:, keep], outcome)
         at = np.maximum(times, positive.min())
 

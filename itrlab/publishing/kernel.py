@@ -35,6 +35,8 @@ def own_kernel() -> Iterator[None]:
             "-Xfrozen_modules=off",
             "-m",
             "ipykernel_launcher",
+            # The kernel's own log, of its sockets and shutdown. A cell's warnings still show.
+            "--IPKernelApp.log_level=CRITICAL",
             "-f",
             "{connection_file}",
         ]

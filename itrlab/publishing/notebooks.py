@@ -1,6 +1,7 @@
 """Running a notebook with papermill."""
 
 import logging
+import os
 import sys
 import tempfile
 from collections.abc import Sequence
@@ -9,6 +10,7 @@ from typing import Any
 
 import nbformat
 import papermill
+from traitlets.config import Config
 
 from itrlab.errors import InputError
 from itrlab.project import OUTPUT_VARIABLE, project_root
@@ -61,11 +63,11 @@ def run_notebook(
     with tempfile.TemporaryDirectory() as folder:
         stage = Path(folder)
         with own_kernel(), environment(**{OUTPUT_VARIABLE: folder}):
-            executed = _execute(path, parameters)
+            executed = _execute(path, parameters, stage / ".socket")
         executed.metadata.papermill.update(input_path=path.name, output_path=None)
         nbformat.write(executed, stage / f"{path.stem}.ipynb")
         (stage / f"{path.stem}.html").write_text(as_report(executed), encoding="utf-8")
-        made = sorted(stage.iterdir())
+        made = sorted(stage.glob("[!.]*"))
         for new in made:
             require_writable(out / new.name)
         for new in made:
@@ -74,15 +76,19 @@ def run_notebook(
     return [out / new.name for new in made]
 
 
-def _execute(path: Path, parameters: dict[str, Any]) -> nbformat.NotebookNode:
+def _execute(path: Path, parameters: dict[str, Any], socket: Path) -> nbformat.NotebookNode:
     # papermill passes output on only while it logs it, and its log would repeat every cell.
     logging.getLogger("papermill").setLevel(logging.ERROR)
+    # Where it can, the kernel uses files in a private folder, so patients' data cross no port.
+    private = os.name == "posix" and len(str(socket)) < 90
+    manager = {"transport": "ipc", "ip": str(socket)} if private else {}
     try:
         return papermill.execute_notebook(
             str(path).replace("{", "{{").replace("}", "}}"),
             None,
             parameters,
             kernel_name="python3",
+            config=Config(KernelManager=manager),
             progress_bar=False,
             log_output=True,
             stdout_file=_Progress(),

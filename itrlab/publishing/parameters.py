@@ -69,7 +69,7 @@ def _read_file(file: str, notebook: str) -> dict[str, Any]:
     if path is None:
         names = [p.stem.removeprefix(f"{notebook}_") for p in sorted(presets.glob(f"{notebook}_*"))]
         raise InputError(
-            f"There is no file {file}. Check the path, or use a preset: {', '.join(names) or 'none'}."
+            f"There is no file {file}. Check the path. Presets: {', '.join(names) or 'none'}."
         )
     try:
         # Every value stays text, so that a column called No or a label 010 is not reinterpreted.

@@ -1,4 +1,4 @@
-"""An experiment on the winner's curse: the in-sample value and the honest one, against the truth."""
+"""The winner's curse as an experiment: the in-sample value and the honest one, against truth."""
 
 from dataclasses import dataclass
 from typing import Any

@@ -102,8 +102,8 @@ STUDIES = {
     "calibration_feature": Stored(calibration_feature, 100),
     "relearning": Stored(relearning, 20),
     "sample_size": Stored(sample_size, 200),
-    "rates": Stored(rates, 200),
-    "forest_rates": Stored(forest_rates, 100),
+    "rates": Stored(rates, 150),
+    "forest_rates": Stored(forest_rates, 80),
     "honest": Stored(honest, 300),
 }
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from itrlab.arrays import Array
+from itrlab.errors import require_choice
 from itrlab.estimands import RMST, Estimand
 from itrlab.inputs.covariates import Covariate
 from itrlab.rules import LinearRule, Rule
@@ -36,10 +37,11 @@ class Truth:
         self, design: Design, estimand: Estimand | None = None, population: str = "target"
     ) -> None:
         self.design, self.estimand = design, estimand or RMST(design.horizon)
+        require_choice("population", population, ("target", "source"))
         x = design.points(18)
-        weights = (
-            np.ones(len(x)) * {"target": 1, "source": np.asarray(design.sampling(x))}[population]
-        )
+        weights = np.ones(len(x))
+        if population == "source":
+            weights *= np.asarray(design.sampling(x))
         weights /= weights.sum()
         covariates = tuple(Covariate(name) for name in x.columns)
         gamma = np.asfortranarray(weights[:, None] * self.mu(x))

@@ -1,5 +1,5 @@
 # Computes the working-model rates afresh. A killed run resumes them.
-rate_replicates: 200
+rate_replicates: 150
 replicates: 500
 rule_replicates: 50
 results: runs/rates.csv

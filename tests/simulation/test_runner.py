@@ -35,7 +35,8 @@ def test_a_dask_cluster_gives_the_same_results(tmp_path, expected):
 from distributed import LocalCluster
 from itrlab.simulation import Simulation, linear_design, run
 if __name__ == "__main__":
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+    local = dict(host="127.0.0.1", dashboard_address=None)
+    with LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster:
         experiment = Simulation(linear_design(5000), estimators=["acw", "ort"], bootstrap=3)
         run(experiment, 6, {str(tmp_path / "run.csv")!r}, scheduler=cluster.scheduler_address)
         assert cluster.scheduler.n_tasks > 0

@@ -1,0 +1,157 @@
+"""Time the library on one core, with one lifelines Cox fit as a yardstick. The data are synthetic.
+
+Usage: python benchmarks/speed.py [book/results/performance.json]
+Peak memory is read with the resource module, so this needs Linux or macOS.
+"""
+
+import json
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from lifelines import CoxPHFitter
+
+import itrlab
+from itrlab.estimators import PAPER_ESTIMATORS
+from itrlab.nuisance import Cox, Logistic
+from itrlab.parallel import one_thread
+from itrlab.simulation import PAPER_SCENARIOS, Simulation, paper_design
+from itrlab.storage import write_text
+from itrlab.trees import search_tree
+
+DESIGN, OUTCOME = paper_design(), itrlab.RMST(4)
+Row = tuple[str, float, str, str]  # the work, the figure, its unit and the target
+
+
+def seconds(work: Callable[[], object], repeats: int) -> float:
+    """Return the median time of some work, after one run that loads what it imports."""
+    times = []
+    for _ in range(repeats + (repeats > 1)):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return float(np.median(times[-repeats:]))
+
+
+def six_searches(source: pd.DataFrame, target: pd.DataFrame) -> None:
+    """Validate the data, fit every model, and learn a rule with each of the paper's estimators."""
+    columns = {name: name for name in ("time", "event", "treatment")}
+    study = itrlab.Study(source, target, covariates=["X1", "X2", "X3"], **columns)
+    fit = itrlab.Nuisances(study, OUTCOME, DESIGN.right)
+    for estimator in PAPER_ESTIMATORS:
+        itrlab.search_linear(itrlab.score(fit, estimator))
+
+
+def command(frames: tuple[pd.DataFrame, pd.DataFrame], *extra: str) -> tuple[float, float]:
+    """Run ``itrlab fit`` in a new process. Return its seconds and its peak megabytes."""
+    with tempfile.TemporaryDirectory() as folder:
+        files = [f"{folder}/{name}.csv" for name in ("source", "target")]
+        for frame, file in zip(frames, files, strict=True):
+            frame.round(6).to_csv(file, index=False)
+        columns = "--time time --event event --treatment treatment --covariates X1,X2,X3"
+        fit = ["-m", "itrlab", "fit", *files, *columns.split(), "--horizon", "4", *extra]
+        # A child inherits its parent's peak, so a small process starts it and measures it.
+        measure = (
+            "import resource, subprocess, sys;"
+            "subprocess.run([sys.executable, *sys.argv[1:]], check=True, capture_output=True);"
+            "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+        )
+        start, single = time.perf_counter(), os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+        peak = int(subprocess.check_output([sys.executable, "-c", measure, *fit], env=single))
+    return time.perf_counter() - start, peak / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def solvers(study: itrlab.Study) -> Iterator[Row]:
+    """Time the library's two solvers beside the packages that they stand in for."""
+    from statsmodels.api import Logit, add_constant
+
+    rows = study.treatment == 1
+    x = study.features(DESIGN.right.outcome_treated).source[rows]
+    arm = pd.DataFrame(x).add_prefix("x").assign(time=study.time[rows], event=study.event[rows])
+    label = (np.arange(len(study.x)) < study.n) * 1
+    work = {
+        "Yardstick: one lifelines Cox fit of the treated arm": lambda: CoxPHFitter().fit(arm, "time", "event"),
+        "The same fit by itrlab": lambda: Cox().fit(x, study.time[rows], study.event[rows]),
+        "The sampling model by statsmodels": lambda: Logit(label, add_constant(study.x)).fit(disp=0),
+        "The same model by itrlab": lambda: Logistic().fit(study.x, label),
+    }
+    for name, fit in work.items():
+        yield name, 1000 * seconds(fit, 7), "ms", ""
+
+
+def measurements() -> Iterator[Row]:
+    """Yield each figure as it is measured."""
+    data = Path(__file__).parent.parent / "tests" / "data"
+    frames = pd.read_csv(data / "paper_source.csv"), pd.read_csv(data / "paper_target.csv")
+    study, rng = DESIGN.draw(0), np.random.default_rng(0)
+    fit, basics = itrlab.Nuisances(study, OUTCOME, DESIGN.right), list(solvers(study))
+    yield from basics
+
+    six = seconds(partial(six_searches, *frames), 7)
+    yield "Six estimators with their searches", six, "s", "0.75"
+
+    def resample() -> None:
+        refitted = fit.resample(rng)
+        for estimator in PAPER_ESTIMATORS:
+            itrlab.score(refitted, estimator).value(itrlab.TREAT_ALL)
+
+    one = 1000 * seconds(resample, 100)
+    yield "One resample, all models refitted, six estimators", one, "ms", "25"
+    yield "The same, as a share of the yardstick", one / basics[0][1], "", "0.167"
+    yield "The best tree of depth 2", seconds(partial(search_tree, itrlab.score(fit)), 3), "s", "2"
+
+    large = paper_design(600_000, censoring=0.2).draw(0)
+    forests = partial(itrlab.Nuisances, large, OUTCOME, itrlab.Models(learner="forest"))
+    elapsed = seconds(lambda: itrlab.search_linear(itrlab.score(forests())), 1)
+    yield "Cross-fitted forests and a search, n ≈ 9,400, m = 24,000", elapsed, "s", "20"
+
+    table_1 = Simulation(DESIGN, PAPER_SCENARIOS, bootstrap=200)
+    Simulation(DESIGN, estimators=["ort"]).replicate(0)  # the truth is computed once in a run
+    elapsed = seconds(partial(table_1.replicate, 0), 1)
+    yield "Table 1 on two cores, projected from one replicate", elapsed * 350 / 2 / 60, "min", "60"
+
+    elapsed, peak = command(frames)
+    yield "itrlab fit, with its defaults", elapsed, "s", ""
+    yield "Its peak memory", peak, "MB", "400"
+    tenfold = paper_design(2_000_000).draw_frames(0)
+    ratio = seconds(partial(six_searches, *tenfold), 1) / six
+    yield "Ten times the rows: six estimators with searches", ratio, "times", "20"
+    longer, peak = command(tenfold)
+    yield "Ten times the rows: itrlab fit", longer / elapsed, "times", "20"
+    yield "Its peak memory", peak, "MB", "1000"
+    elapsed, peak = command(paper_design(target_size=1_000_000).draw_frames(0), "--bootstrap", "0")
+    yield "A million target rows: itrlab fit --bootstrap 0", elapsed, "s", "30"
+    yield "Its peak memory", peak, "MB", "2000"
+
+
+def processor() -> str:
+    """Name the processor as well as the system allows."""
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = [line.partition(": ")[2] for line in lines if line.startswith("model name")]
+    return names[0] if names else platform.processor()
+
+
+def main(paths: list[str]) -> None:
+    """Print the figures, and store them if a path is given."""
+    rows = []
+    with one_thread():
+        for work, figure, unit, target in measurements():
+            print(f"{work:58} {figure:9.3f} {unit:6}{target and 'target ' + target}", flush=True)
+            rows.append({"work": work, "measured": round(figure, 3), "unit": unit, "target": target})
+    machine = f"{processor()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+    for path in paths:
+        record = {"format_version": 1, "machine": machine, "rows": rows}
+        write_text(path, json.dumps(record, indent=2, ensure_ascii=False) + "\n")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
