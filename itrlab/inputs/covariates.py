@@ -142,7 +142,7 @@ def independent_columns(x: Array, n: int, names: Sequence[str], notes: list[str]
 
     The first `n` rows are the source. A column that is redundant only there is an error.
     """
-    complete: Array = ~np.isnan(x).any(axis=1)
+    complete = np.isnan(x).sum(axis=1) == 0
     if complete[:n].sum() <= x.shape[1]:  # too few complete rows to judge by
         x, complete = np.where(np.isnan(x), np.nanmedian(x, axis=0), x), np.ones(len(x), bool)
     pooled = independent(x if complete.all() else x[complete])

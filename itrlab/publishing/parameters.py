@@ -94,7 +94,7 @@ def _convert(name: str, value: Any, default: Any) -> Any:
     """Give a value, which arrives as text, the type that the parameter's default suggests."""
     numeric = isinstance(default, int | float)
     textual = not numeric and (name in _TEXT or isinstance(default, str))
-    if isinstance(value, str) and value.strip() in _UNSET and not (numeric and value == ""):
+    if isinstance(value, str) and value.strip() in _UNSET and not numeric:
         return None
     if isinstance(value, str) and value.lstrip().startswith(("[", "{")):
         try:
