@@ -78,9 +78,13 @@ def solvers(study: itrlab.Study) -> Iterator[Row]:
     arm = pd.DataFrame(x).add_prefix("x").assign(time=study.time[rows], event=study.event[rows])
     label = (np.arange(len(study.x)) < study.n) * 1
     work = {
-        "Yardstick: one lifelines Cox fit of the treated arm": lambda: CoxPHFitter().fit(arm, "time", "event"),
+        "Yardstick: one lifelines Cox fit of the treated arm": lambda: CoxPHFitter().fit(
+            arm, "time", "event"
+        ),
         "The same fit by itrlab": lambda: Cox().fit(x, study.time[rows], study.event[rows]),
-        "The sampling model by statsmodels": lambda: Logit(label, add_constant(study.x)).fit(disp=0),
+        "The sampling model by statsmodels": lambda: Logit(label, add_constant(study.x)).fit(
+            disp=0
+        ),
         "The same model by itrlab": lambda: Logistic().fit(study.x, label),
     }
     for name, fit in work.items():
@@ -146,7 +150,9 @@ def main(paths: list[str]) -> None:
     with one_thread():
         for work, figure, unit, target in measurements():
             print(f"{work:58} {figure:9.3f} {unit:6}{target and 'target ' + target}", flush=True)
-            rows.append({"work": work, "measured": round(figure, 3), "unit": unit, "target": target})
+            rows.append(
+                {"work": work, "measured": round(figure, 3), "unit": unit, "target": target}
+            )
     machine = f"{processor()}, {os.cpu_count()} cores, Python {platform.python_version()}"
     for path in paths:
         record = {"format_version": 1, "machine": machine, "rows": rows}

@@ -132,6 +132,12 @@ def fit(
                 "A sensitivity analysis is about transfer, so it needs a target and an estimator "
                 "that uses it, such as 'acw'. Give these, or leave out --sensitivity."
             )
+    if rule_class == "tree":
+        require_count("min_leaf", min_leaf)
+        if 2 * min_leaf > study.n:
+            raise InputError(
+                f"With min_leaf={min_leaf}, no tree can split {study.n} source patients. Lower it."
+            )
     if honest_folds and given is None:
         require_rows("honest_folds", honest_folds, study)
 

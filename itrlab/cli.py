@@ -12,7 +12,7 @@ from typing import Any
 
 from itrlab import __version__, report
 from itrlab.errors import InputError
-from itrlab.files.read import read_table
+from itrlab.files.read import read_table, split_sheet
 from itrlab.files.write import defuse, with_columns, write_table
 from itrlab.options import REQUIRED, Options
 from itrlab.rules import load_rule
@@ -136,7 +136,7 @@ def _require_output(path: str | None, inputs: Sequence[str | None]) -> None:
     if path is None:
         return
     require_writable(path)
-    if any(name and Path(name).resolve() == Path(path).resolve() for name in inputs):
+    if any(name and split_sheet(name)[0].resolve() == Path(path).resolve() for name in inputs):
         raise InputError(f"{path} is an input, and would be overwritten. Choose another name.")
 
 

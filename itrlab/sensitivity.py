@@ -111,18 +111,25 @@ def analyse_sensitivity(
 
 
 def _leave_each_out(fit: Nuisances, rule: Rule, treats: Mapping[str, float]) -> pd.DataFrame:
-    """Reweight the source's own doubly robust effects, as if one covariate were unmeasured."""
+    """Reweight the source's own doubly robust effects, as if one covariate were unmeasured.
+
+    Only the mean effect on each side of the rule may move. The share treated is held fixed,
+    since a hidden factor does not change whom the rule treats.
+    """
     study = fit.study
     g, owner = study.calibration_features(), owners(study.covariates)
     owner = owner[study.usable] if study.summary is None else owner[study.summary.columns]
     effects = study.n * dr(fit).gain[: study.n]
-    decisions = rule.decide(study.x[: study.n], study.covariates)
-    gains = np.array([(decisions - share) * effects for share in treats.values()])
+    sides = rule.decide(study.x[: study.n], study.covariates) == np.array([[0], [1]])
 
-    def calibrated_on(keep: Array) -> Array:
-        weights = study.e if study.m else None
-        return gains @ entropy_balance(g.source[:, keep], g.target[:, keep], weights)
+    def calibrated_on(keep: Array) -> tuple[Array, Array]:
+        q = entropy_balance(g.source[:, keep], g.target[:, keep], study.e if study.m else None)
+        return sides @ q, sides @ (q * effects) / np.maximum(sides @ q, 1e-300)
 
-    whole = calibrated_on(owner >= 0)
-    moves = {study.covariates[j].name: calibrated_on(owner != j) - whole for j in np.unique(owner)}
+    shares, whole = calibrated_on(owner >= 0)
+    gains = np.array([shares * (np.arange(2) - share) for share in treats.values()])
+    moves = {
+        study.covariates[j].name: gains @ (calibrated_on(owner != j)[1] - whole)
+        for j in np.unique(owner)
+    }
     return pd.DataFrame.from_dict(moves, "index", columns=list(treats)).rename_axis("left out")

@@ -233,6 +233,7 @@ class Study:
             )
             return x[~incomplete], ~incomplete
         if gaps:
+            coding.require_imputable(self.covariates, x, table)
             self.notes.append(f"Missing covariates in {table} are imputed ({counts}).")
         return x, np.ones(len(x), bool)
 

@@ -134,3 +134,10 @@ def test_a_write_that_fails_half_way_leaves_the_old_file(tmp_path):
         draft.write_text("half")
         raise KeyboardInterrupt
     assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [("kept.txt", "old")]
+
+
+def test_a_workbook_gets_numbers_and_keeps_its_codes(command):
+    RULE.save("rule.json")
+    Path("new.csv").write_text("id;age;marker\n007;70;-0,5\n008;40;0,25\n")
+    command("apply", "rule.json", "new.csv", "--out", "advice.xlsx")
+    assert pd.read_excel("advice.xlsx", dtype=object).iloc[0].tolist() == ["007", 70, -0.5, 1]

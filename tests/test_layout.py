@@ -26,8 +26,14 @@ def test_imports_follow_the_map_of_the_code():
     for path in (ROOT / "itrlab").rglob("*.py"):
         own = path.relative_to(ROOT / "itrlab").parts[0].removesuffix(".py")
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("itrlab") and own[0] != "_":
-                used = node.module.split(".")[1:2] or [n.name for n in node.names if n.name[0] != "_"]
+            if (
+                isinstance(node, ast.ImportFrom)
+                and node.module.startswith("itrlab")
+                and own[0] != "_"
+            ):
+                used = node.module.split(".")[1:2] or [
+                    n.name for n in node.names if n.name[0] != "_"
+                ]
                 assert all(layer[name] <= layer[own] for name in used), (path, used)
 
 

@@ -43,3 +43,11 @@ def test_the_bounds_contain_the_truth_under_a_planted_violation(log_ratio):
         wide, narrow = analysis.bounds().loc[name], analysis.bounds(0).loc[name]
         assert wide["low"] < gain < wide["high"]
         assert not narrow["ci_low"] < gain < narrow["ci_high"]
+
+
+def test_a_constant_effect_gives_no_benchmark():
+    design = replace(linear_design(600_000), log_hazard=lambda x, arm: -1.0 - arm + 0 * x.X1)
+    analysis = quick_fit(
+        design.draw(0), rule=itrlab.LinearRule(0, {"X1": 1}), sensitivity=1
+    ).sensitivity
+    assert analysis.benchmark["equivalent_delta"].max() < 0.2  # the effect itself is 1.3

@@ -73,7 +73,7 @@ def test_text_is_dummy_coded_alike_in_both_samples(source, target):
 @pytest.mark.parametrize("level", ["I", "III"])
 def test_a_level_only_in_the_source_gets_no_weight(source, target, level):
     result = quick_fit(study_of(source, target[target["stage"] != level]), bootstrap=10)
-    assert ((result.fits[0].q == 0) == (source["stage"] == level)).all()
+    assert ((result.fits[0].q < 1e-9) == (source["stage"] == level)).all()
     assert "no calibration weight" in notes(result)
 
 
@@ -211,3 +211,29 @@ def test_columns_are_checked(source, target):
         study_of(source, target.rename(columns={"age": "ages"}))
     with pytest.raises(InputError, match="named twice"):
         study_of(source, covariates=["age", "Time"])
+
+
+def test_the_columns_do_not_depend_on_the_targets_levels(source, target):
+    assert study_of(source, target.query("stage != 'I'")).columns == study_of(source).columns
+
+
+def test_yes_and_no_match_one_and_zero(source, target):
+    old = (
+        source.assign(old=np.where(source["age"] > 60, "Yes", "No")),
+        target.assign(old=(target["age"] > 60) * 1),
+    )
+    assert (study_of(*old, ["old"]).x[300:, 0] == old[1]["old"]).all()
+
+
+def test_a_tick_box_is_not_imputed(source, target):
+    ticks = (
+        f.assign(old=np.where(f["age"] > 60, 1, blank))
+        for f, blank in ((source, 0), (target, np.nan))
+    )
+    with pytest.raises(InputError, match="'old' cannot be imputed.*blank means 'no'"):
+        study_of(*ticks, ["old"], missing="impute")
+
+
+def test_an_arm_called_control_needs_a_value(source):
+    with pytest.raises(InputError, match="--treated-value"):
+        study_of(source.rename(columns={"treatment": "control_group"}), treatment="control_group")

@@ -38,7 +38,8 @@ def check(
     AssertionError
         With a hint, unless the answer is right.
     """
-    if answer is None or answer is Ellipsis:
+    parts = answer if isinstance(answer, list) else [answer]
+    if any(part is None or part is Ellipsis for part in parts):
         raise NotYet(f"There is no answer: fill in the cell above, and return a value. {hint}")
     try:
         given = np.asarray(answer, dtype=float)

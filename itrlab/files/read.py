@@ -1,14 +1,15 @@
 """Reading a table from any of the supported kinds of file."""
 
 import io
+import re
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from itrlab.errors import InputError, require_choice
-from itrlab.files.text import LOOK_AHEAD, filled, header_row, read_delimited
-from itrlab.inputs.columns import tidy
+from itrlab.files.text import LOOK_AHEAD, filled, header_row, read_delimited, without_blank_rows
+from itrlab.inputs.columns import key, tidy
 
 
 def read_table(path: str | Path, decimal: str | None = None, as_text: bool = False) -> pd.DataFrame:
@@ -20,18 +21,18 @@ def read_table(path: str | Path, decimal: str | None = None, as_text: bool = Fal
     Parameters
     ----------
     path : str or Path
-        The file.
+        The file. Choose one of a workbook's sheets as in ``study.xlsx#Trial``.
     decimal : {".", ","}, optional
         The decimal mark, where the file leaves it open, as ``1,234`` does.
     as_text : bool
-        Keep every cell of a text file as it is written, such as the zeros of ``007``.
+        Keep every cell of a text file or a workbook as it is written, such as the zeros of ``007``.
 
     Returns
     -------
     DataFrame
         Indexed by row number, and remembering the file's name for error messages.
     """
-    path = Path(path)
+    path, sheet = split_sheet(path)
     if decimal is not None:
         require_choice("decimal", decimal, (".", ","))
     try:
@@ -43,7 +44,7 @@ def read_table(path: str | Path, decimal: str | None = None, as_text: bool = Fal
         frame = read_delimited(data, str(path), as_text or decimal == ",")
     else:
         try:
-            frame = _read_binary(io.BytesIO(data), kind, str(path))
+            frame = _read_binary(io.BytesIO(data), kind, str(path), sheet, as_text)
         except InputError:
             raise
         except Exception as error:  # each reader has its own errors for a damaged file
@@ -55,9 +56,15 @@ def read_table(path: str | Path, decimal: str | None = None, as_text: bool = Fal
         "name": str(path),
         "decimal": decimal or frame.attrs.get("decimal", "file"),
     }
-    frame = _trim(frame, drop_blank_rows=kind in ("text", "Excel"))
+    frame = _trim(frame)
     frame.attrs = attrs
     return frame
+
+
+def split_sheet(path: str | Path) -> tuple[Path, str]:
+    """Separate the name of a sheet from ``study.xlsx#Trial``."""
+    found = re.fullmatch(r"(.+\.xls[xm]?)#(.+)", str(path), re.IGNORECASE)
+    return (Path(found[1]), found[2]) if found else (Path(path), "")
 
 
 def _kind(data: bytes, path: Path) -> str:
@@ -75,9 +82,9 @@ def _kind(data: bytes, path: Path) -> str:
     return found[0] if found else suffixes.get(path.suffix.lower(), "text")
 
 
-def _read_binary(file: io.BytesIO, kind: str, name: str) -> pd.DataFrame:
+def _read_binary(file: io.BytesIO, kind: str, name: str, sheet: str, as_text: bool) -> pd.DataFrame:
     if kind == "Excel":
-        return _read_sheet(file, name)
+        return _read_sheet(file, name, sheet, as_text)
     if kind == "Parquet":
         frame = pd.read_parquet(file)
         frame = frame.reset_index(drop=not any(frame.index.names))
@@ -90,12 +97,14 @@ def _read_binary(file: io.BytesIO, kind: str, name: str) -> pd.DataFrame:
 
 def _read_stata(file: io.BytesIO) -> pd.DataFrame:
     """Use value labels only where every value has one: a lone "90 or over" is still a number."""
-    codes = pd.read_stata(io.BytesIO(file.getvalue()), convert_categoricals=False)
-    labelled = pd.read_stata(file)
-    for column in labelled.select_dtypes("category"):
-        if all(isinstance(level, str) for level in labelled[column].cat.categories):
-            codes[column] = labelled[column]
-    return codes
+    import pyreadstat
+
+    frame, meta = pyreadstat.read_dta(file)
+    for column, labels in meta.variable_value_labels.items():
+        if frame[column].dropna().isin(labels).all():
+            levels = list(dict.fromkeys(labels[code] for code in labels))
+            frame[column] = pd.Categorical(frame[column].map(labels), levels)
+    return frame
 
 
 def _read_sas(file: io.BytesIO, kind: str) -> pd.DataFrame:
@@ -108,29 +117,29 @@ def _read_sas(file: io.BytesIO, kind: str) -> pd.DataFrame:
         return read(file, encoding="WINDOWS-1252")[0]
 
 
-def _read_sheet(file: io.BytesIO, name: str) -> pd.DataFrame:
+def _read_sheet(file: io.BytesIO, name: str, sheet: str, as_text: bool) -> pd.DataFrame:
     sheets = pd.read_excel(file, sheet_name=None, header=None, dtype=object, na_filter=False)
     tables = {title: cells for title, cells in sheets.items() if len(cells) > 1}
+    titles = ", ".join(tables) or "none"
+    if sheet:
+        tables = {title: cells for title, cells in tables.items() if key(title) == key(sheet)}
     # Beside a real table, a sheet with one column is a cover note.
     tables = {title: cells for title, cells in tables.items() if cells.shape[1] > 1} or tables
     if len(tables) != 1:
-        raise InputError(
-            f"{name} has {len(tables)} sheets with data ({', '.join(tables) or 'none'}). Save the "
-            "one to use as a file of its own."
-        )
+        fault = f"no sheet {sheet!r} among those" if sheet else f"{len(tables)} sheets"
+        raise InputError(f"{name} has {fault} with data ({titles}). Name one as {name}#SHEET.")
     (cells,) = tables.values()
     rows = cells.head(LOOK_AHEAD).to_numpy().tolist()
     top = header_row(rows) if any(map(filled, rows)) else 0
     body = cells.iloc[top + 1 :].to_numpy()
-    frame = pd.DataFrame(np.where(body == "", None, body), columns=rows[top]).infer_objects()
+    frame = pd.DataFrame(np.where(body == "", None, body), columns=rows[top])
     frame.index += top + 2
-    return frame
+    frame = without_blank_rows(frame, frame.isna().all(axis=1).to_numpy())
+    return frame if as_text else frame.infer_objects()
 
 
-def _trim(frame: pd.DataFrame, drop_blank_rows: bool) -> pd.DataFrame:
-    """Drop empty rows, and columns with neither a name nor a value."""
+def _trim(frame: pd.DataFrame) -> pd.DataFrame:
+    """Tidy the names, and drop the columns with neither a name nor a value."""
     frame = frame.set_axis([tidy(name) for name in frame.columns], axis=1)
-    present = frame.notna().to_numpy()
-    columns = present.any(axis=0) | (frame.columns != "")
-    rows = present.any(axis=1) | (not drop_blank_rows)
-    return frame if rows.all() and columns.all() else frame.iloc[rows, columns]
+    keep = frame.notna().any().to_numpy() | (frame.columns != "")
+    return frame if keep.all() else frame.iloc[:, keep]

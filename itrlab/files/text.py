@@ -5,11 +5,13 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
+import numpy as np
 import pandas as pd
 
+from itrlab.arrays import Array
 from itrlab.errors import InputError
 from itrlab.inputs.columns import decimal_evidence
 
@@ -53,7 +55,10 @@ def header_row(rows: Sequence[Sequence[object]]) -> int:
     candidates = [i for i, row in enumerate(rows) if filled(row) >= least]
     # A line such as "Exported, 2024" can be full enough, but then words follow it, not data.
     for i, following in zip(candidates, candidates[1:], strict=False):
-        if filled(rows[i]) >= filled(rows[following]) or _has_number(rows[following]):
+        unnamed_index = not filled(rows[i][:1])
+        if filled(rows[i]) + unnamed_index >= filled(rows[following]) or _has_number(
+            rows[following]
+        ):
             return i
     return candidates[-1]
 
@@ -62,54 +67,68 @@ def _has_number(row: Sequence[object]) -> bool:
     return any(re.fullmatch(r"[-+\d.,eE]*\d", str(cell).strip()[:50]) for cell in row)
 
 
-def _rows(text: str, separator: str) -> list[list[str]]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    return list(islice(reader, LOOK_AHEAD))
+def _reader(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
-def _separator(text: str) -> str:
-    """Choose the separator that gives most rows, the header among them, the same width."""
+def _separator(start: str) -> str:
+    """Choose the first separator that splits nearly every row alike, and a row of names too."""
 
-    def merit(separator: str) -> tuple[bool, int]:
-        rows = [row for row in _rows(text, separator) if filled(row)]
-        widths = Counter(map(len, rows)).most_common(1) or [(0, 0)]
-        width, count = widths[0]
-        # Decimal commas split every row alike, but no row of words.
-        named = any(len(row) >= max(width - 1, 2) and not _has_number(row) for row in rows)
-        return named, count * (width > 1)
+    def merit(separator: str) -> tuple[bool, float]:
+        rows = [
+            row for row in islice(_reader(io.StringIO(start), separator), LOOK_AHEAD) if filled(row)
+        ]
+        width, count = (Counter(map(len, rows)).most_common(1) or [(0, 0)])[0]
+        # Decimal commas split the data alike, but no row of words.
+        wide = [
+            re.split(r"[\t;,|]", ",".join(row)) for row in rows if len(row) >= max(width - 1, 2)
+        ]
+        named = any(
+            2 * sum(_has_number([part]) for part in parts) < filled(parts) for parts in wide
+        )
+        return named, min(count / len(rows), 0.8) if width > 1 else 0
 
     best = max(SEPARATORS, key=merit)
-    return best if any(merit(best)) else ";"  # one column, in which a comma is a decimal mark
+    lone = all(
+        re.fullmatch(r"[^,]*|[-+]?\d+,\d+", line) for line in start.split("\n", LOOK_AHEAD)[:-1]
+    )
+    if not any(merit(best)) or (best == "," and lone):
+        return ";"  # one column, in which a comma is a decimal mark
+    return best
 
 
 def read_delimited(data: bytes, name: str, as_text: bool) -> pd.DataFrame:
     """Read a CSV or TSV file. The index is each row's number, as a spreadsheet shows it."""
     text = decode(data, name).replace("\r\n", "\n").replace("\r", "\n")
     hint = re.match(r'"?sep=([\t;,|])"?[\t;,|]*\n', text)  # a line that Excel understands
-    text = text[hint.end() :] if hint else text
+    stream = io.StringIO(text[hint.end() :] if hint else text)
     try:
         separator = hint[1] if hint else _separator(text[:1_000_000])
-        rows = _rows(text[:1_000_000], separator)
+        rows = list(islice(_reader(stream, separator), LOOK_AHEAD))
         if not any(map(filled, rows)):
             raise InputError(f"{name} is empty. Check that it is the right file.")
         top = header_row(rows)
         header, body = rows[top], [row for row in rows[top + 1 :] if filled(row)]
         if body and all(len(row) == len(header) + 1 for row in body) and any(r[-1] for r in body):
             if len({row[0] for row in body}) < len(body) or not _numbered(body):
-                raise _ragged(name, top + 2)
+                raise _ragged(name, top + 2, "more")
             header = ["", *header]  # R's write.table gives row names no heading
-        width = max(len(header), *map(len, body), 0) + 1
+        usual = (Counter(map(len, body)).most_common(1) or [(len(header), 0)])[0][0]
 
-        # Only between commas is it certain that a point is the decimal mark. Elsewhere the
-        # cells stay text until their column is read.
-        numbers = separator == "," and not as_text
-        reader = csv.reader(stream := io.StringIO(text), delimiter=separator, skipinitialspace=True)
-        for _ in range(top + 1):
-            next(reader)
+        stream.seek(0)
+        list(islice(_reader(stream, separator), top + 1))
+        rest = stream.read()
+        blank, widest = _check_rows(rest, separator, len(header), usual, name, top + 2)
+
+        # Only between commas is a point the decimal mark, unless a quoted cell shows otherwise.
+        # Elsewhere the cells stay text until their column is read.
+        marks = decimal_evidence([cell.strip() for row in body for cell in row])
+        points = separator == "," and "," not in marks
+        numbers = points and not as_text
         frame = pd.read_csv(
-            io.BytesIO(stream.read().encode()),
+            io.BytesIO(rest.encode()),
             sep=separator,
-            names=range(width),
+            names=range(widest + 1),
             index_col=False,
             skipinitialspace=True,
             skip_blank_lines=False,
@@ -125,15 +144,40 @@ def read_delimited(data: bytes, name: str, as_text: bool) -> pd.DataFrame:
             "mark or separator, counting lines from below the header."
         ) from None
     frame.index += top + 2
-    if (spill := frame.iloc[:, len(header) :].notna().any(axis=1)).any():
-        raise _ragged(name, spill.idxmax())
-    frame = frame.iloc[:, : len(header)].set_axis(header, axis=1)
-    marks = decimal_evidence([cell.strip() for row in body for cell in row])
-    frame.attrs["decimal"] = "file" + (
-        "." if separator == "," else "".join(marks) * (len(marks) == 1)
+    frame = without_blank_rows(
+        frame.iloc[:, : len(header)].set_axis(header, axis=1), frame.index.isin(blank)
     )
+    frame.attrs["decimal"] = "file" + ("." if points else "".join(marks) * (len(marks) == 1))
     frame.attrs["separator"] = ";" if separator == ";" else ","  # for a table written back
     return frame
+
+
+def _check_rows(
+    text: str, separator: str, columns: int, usual: int, name: str, first: int
+) -> tuple[list[int], int]:
+    """Refuse a row whose cells may have moved. Return the blank rows, and the greatest width."""
+    blank, widest, quoted = [], columns, '"' in text
+    for number, row in enumerate(_reader(io.StringIO(text), separator), first):
+        widest = max(widest, len(row))
+        if not "".join(row).strip():
+            blank.append(number)
+        elif len(row) > max(usual, columns) or "".join(row[columns:]).strip():
+            raise _ragged(name, number, "more")
+        elif len(row) < min(usual, columns) and not row[-1]:  # so it was not merely trimmed
+            raise _ragged(name, number, "fewer")
+        elif quoted and any("\n" in cell and cell.count(separator) >= columns - 1 for cell in row):
+            raise InputError(
+                f"A quotation mark in row {number} of {name} is not closed there, and swallows the "
+                "rows that follow. Remove it, or save the file again from a spreadsheet."
+            )
+    return blank, widest
+
+
+def without_blank_rows(frame: pd.DataFrame, blank: Array) -> pd.DataFrame:
+    """Drop empty rows. Within a table of one column, they are missing values, and stay."""
+    if frame.shape[1] == 1:
+        blank = np.logical_and.accumulate(blank) | np.logical_and.accumulate(blank[::-1])[::-1]
+    return frame[~blank] if blank.any() else frame
 
 
 def _numbered(body: list[list[str]]) -> bool:
@@ -141,8 +185,8 @@ def _numbered(body: list[list[str]]) -> bool:
     return all(row[0].isdigit() and row[0] != "0" for row in body)
 
 
-def _ragged(name: str, row: int) -> InputError:
+def _ragged(name: str, row: int, how: str) -> InputError:
     return InputError(
-        f"Row {row} of {name} has more cells than the header. Put quotation marks around any "
+        f"Row {row} of {name} has {how} cells than the header. Put quotation marks around any "
         "value that contains the separator, or save the file again from a spreadsheet."
     )

@@ -1,5 +1,6 @@
 """Writing patients with their recommendations."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 
 from itrlab.errors import InputError
 from itrlab.files.read import read_table
-from itrlab.inputs.columns import key, parse_number
+from itrlab.inputs.columns import Column, key, parse_number
 from itrlab.result import Result
 from itrlab.storage import replacing
 
@@ -29,6 +30,19 @@ def defuse(frame: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(columns, axis=1).set_axis([as_text(name) for name in frame.columns], axis=1)
 
 
+def _with_numbers(frame: pd.DataFrame) -> pd.DataFrame:
+    """Turn text columns that are plainly numbers into numbers, and leave codes such as 007."""
+    frame = frame.copy()
+    for j, (name, cells) in enumerate(frame.items()):
+        if (
+            cells.dtype == object
+            and not cells.dropna().astype(str).str.match(r"(?i)0\d|\d{15}|true|false").any()
+        ):
+            with suppress(InputError):
+                frame.isetitem(j, Column(cells, name, "", frame.attrs.get("decimal")).numbers())
+    return frame
+
+
 def with_columns(patients: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:
     """Add columns to the patients, and overwrite none of theirs."""
     for name in added.columns:
@@ -37,7 +51,9 @@ def with_columns(patients: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:
                 f"{patients.attrs.get('name', 'The table')} already has a column {name!r}. Rename "
                 "or remove it, so that it is not mistaken for the new one."
             )
-    return pd.concat([patients, added], axis=1)
+    table = pd.concat([patients, added], axis=1)
+    table.attrs = patients.attrs
+    return table
 
 
 def write_table(frame: pd.DataFrame, path: str | Path, separator: str = ",") -> None:
@@ -51,7 +67,7 @@ def write_table(frame: pd.DataFrame, path: str | Path, separator: str = ",") -> 
                 text = frame.select_dtypes(object).columns
                 frame.astype(dict.fromkeys(text, "string")).to_parquet(draft, index=False)
             elif suffix == ".xlsx":
-                defuse(frame).to_excel(draft, index=False)
+                defuse(_with_numbers(frame)).to_excel(draft, index=False)
             else:
                 # Without a byte-order mark, Excel misreads accents.
                 separator = "\t" if suffix == ".tsv" else separator

@@ -18,6 +18,7 @@ from itrlab.errors import InputError, listing
 # "None" is left out: it is an ordinary level of many clinical covariates.
 MISSING = frozenset(["", ".", "na", "n/a", "nan", "null", "#n/a", "<na>"])
 LARGEST = 1e50  # beyond this a number is a mistake, and its powers would overflow
+YES, NO = {"1", "true", "yes", "y"}, {"0", "false", "no", "n"}
 _TRUTH = {"true": "1", "false": "0"}
 
 
@@ -31,7 +32,7 @@ def tidy(text: Any) -> str:
 def key(text: Any) -> str:
     """Return the form in which names and labels are compared: 1, 1.0 and " 1" are one label."""
     plain = tidy(text).casefold()
-    return re.sub(r"^([+-]?\d+)[.,]0{1,2}$", r"\1", plain)
+    return re.sub(r"^([+-]?\d+)[.,]0+$", r"\1", plain) if not _is_ambiguous(plain, "") else plain
 
 
 def parse_number(text: str, decimal: str) -> float:
@@ -119,13 +120,15 @@ class Column:
     def _decimal_mark(self, texts: list[str], codes: Array) -> str:
         if self.decimal in (".", ","):
             return self.decimal
-        marks = decimal_evidence(texts)
-        if len(marks) == 1:
-            return marks.pop()
         # "file," and "file." are what the rest of the file shows; "file" means it shows nothing.
-        shown = (self.decimal or "file.")[4:]
+        marks, shown = decimal_evidence(texts), (self.decimal or "file.")[4:]
+        if len(marks) == 1:
+            (shown,) = marks
+        elif any(re.fullmatch(r"\d{3}", text) for text in texts):
+            shown = ""  # beside 987, the cell 1.043 may be in the thousands, whatever else we see
+        grouped = any(re.search(r"\d[.,]\d{3}[.,]\d", text) for text in texts[:2000])
         doubtful = [i for i, text in enumerate(texts) if _is_ambiguous(text, shown)]
-        if doubtful and not marks:
+        if doubtful and len(marks) < 2 and not grouped:
             raise InputError(
                 f"The {self.place} is ambiguous: in {self.rows(np.isin(codes, doubtful))}, the "
                 "mark may be a decimal mark or a thousands separator. Name the decimal mark with "

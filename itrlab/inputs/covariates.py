@@ -9,7 +9,7 @@ import pandas as pd
 
 from itrlab.arrays import Array
 from itrlab.errors import InputError, listing
-from itrlab.inputs.columns import LARGEST, Column, find, key, match
+from itrlab.inputs.columns import LARGEST, NO, YES, Column, find, key, match
 
 MOST_LEVELS = 50
 _ID_NAME = re.compile(
@@ -36,7 +36,7 @@ class Covariate:
         if not self.levels:
             return column.numbers()[:, None]
         codes, labels = column.labels()
-        known = {key(level): i for i, level in enumerate(self.levels)}
+        known = _positions(self.levels)
         for i, label in enumerate(labels):
             if key(label) not in known:
                 raise InputError(
@@ -57,6 +57,14 @@ class Covariate:
         return pd.Categorical.from_codes(np.nan_to_num(level, nan=-1).astype(int), self.levels)
 
 
+def _positions(levels: Sequence[str]) -> dict[str, int]:
+    """Map each spelling of a level to its position. In a yes/no covariate, 1 is also yes."""
+    known = {key(level): i for i, level in enumerate(levels)}
+    if set(known) <= YES | NO:
+        return {s: i for k, i in known.items() for s in (YES if k in YES else NO)} | known
+    return known
+
+
 def learn_covariate(source: Column, target: Column | None, notes: list[str]) -> Covariate:
     """Decide whether a covariate is a number or text, and find its levels."""
     numbers, text = source.parse()
@@ -75,10 +83,9 @@ def learn_covariate(source: Column, target: Column | None, notes: list[str]) -> 
     order = [key(level) for level in source.cells.cat.categories] if declared else []
     levels = sorted(labels, key=lambda s: order.index(key(s)) if declared else key(s))
     if target is not None:
-        present = {key(label) for label in target.labels()[1]}
-        absent = [level for level in levels if key(level) not in present]
-        # A reference level that both samples have lets each absent level own a column.
-        levels = [level for level in levels if level not in absent] + absent
+        known_levels = _positions(levels)
+        present = {known_levels.get(key(label)) for label in target.labels()[1]}
+        absent = [level for i, level in enumerate(levels) if i not in present]
         if absent:
             notes.append(
                 f"Only the source has {source.name!r} at {listing(absent)}, so those patients get "
@@ -135,6 +142,17 @@ def count_missing(covariates: Sequence[Covariate], x: Array) -> dict[str, int]:
     """Count the missing values of each covariate that has any."""
     counts = dict(zip(owners(covariates), np.isnan(x).sum(axis=0), strict=True))
     return {covariates[j].name: int(count) for j, count in counts.items() if count}
+
+
+def require_imputable(covariates: Sequence[Covariate], x: Array, table: str) -> None:
+    """Refuse to impute a covariate from too few values, or from a tick box's ticks."""
+    for name, values in decode(covariates, x).items():
+        if values.isna().any() and (values.nunique() < 2 or values.count() < 5):
+            raise InputError(
+                f"In {table}, {name!r} cannot be imputed from {values.count()} known values "
+                f"({values.nunique()} distinct). If a blank means 'no', fill that in. "
+                "Otherwise use --missing drop, or leave the covariate out."
+            )
 
 
 def independent_columns(x: Array, n: int, names: Sequence[str], notes: list[str]) -> Array:

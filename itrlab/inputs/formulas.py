@@ -53,7 +53,7 @@ def evaluate(formula: str, frame: pd.DataFrame, n: int) -> Features:
     if not isinstance(formula, str) or "~" in re.sub(r"`[^`]*`", "", formula).lstrip(" ~"):
         raise InputError(f"Give only the right-hand side of a formula, not {formula!r}.")
     covariates = list(frame.columns)
-    safe = _with_aliases(formula.lstrip(" ~"), covariates)
+    safe = _with_powers(_with_aliases(formula.lstrip(" ~"), covariates), formula)
     frame = frame.set_axis([f"_x{j}_" for j in range(len(covariates))], axis=1)
 
     def originals(text: str) -> str:
@@ -79,6 +79,26 @@ def evaluate(formula: str, frame: pd.DataFrame, n: int) -> Features:
             f"{bad[:, j].sum():,} patients. Change the term: log(1 + x), say, for log(x)."
         )
     return Features(np.ascontiguousarray(x), n, names)
+
+
+def _with_powers(safe: str, formula: str) -> str:
+    """Read R's ^ inside a call. Refuse x^2, which a formula reads as x, but not (a + b)^2."""
+    calls: list[bool] = []
+
+    def replace(token: re.Match[str]) -> str:
+        if token[0] in "({":
+            calls.append(token[0] == "{" or safe[: token.start()].rstrip()[-1:].isalnum())
+        elif token[0] in ")}":
+            del calls[-1:]
+        elif token[0] in ("^", "**") and any(calls):
+            return "**"
+        elif token[0] in ("^", "**") and not re.search(
+            r"(?<!\w)\([^()]*\+[^()]*\)\s*$", safe[: token.start()]
+        ):
+            raise InputError(f"In the formula {formula!r}, write a power as I(x**2), not x^2.")
+        return token[0]
+
+    return re.sub(r"""'[^']*'|"[^"]*"|[(){}^]|\*\*""", replace, safe)
 
 
 def _with_aliases(formula: str, names: list[str]) -> str:

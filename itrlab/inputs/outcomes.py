@@ -7,12 +7,11 @@ import numpy as np
 
 from itrlab.arrays import Array
 from itrlab.errors import InputError, listing
-from itrlab.inputs.columns import Column, key
+from itrlab.inputs.columns import NO, YES, Column, key
 
-_YES, _NO = {"1", "true", "yes", "y"}, {"0", "false", "no", "n"}
 # Under such names 1 may well mean the opposite of what the library needs.
-_DOUBTFUL_EVENT = re.compile(r"cnsr|cens(?!us)|zens|alive|surviv(ed|or)|event.?free")
-_DOUBTFUL_TREATMENT = re.compile(r"^(is.?)?(placebo|control|untreated)$")
+_DOUBTFUL_EVENT = re.compile(r"cnsr|cens(?!us)|zens|alive|surviv(e|or)|^survival$|event.?free")
+_DOUBTFUL_TREATMENT = re.compile(r"^(is.?)?(placebo|control|untreated)(.?(arm|group))?$")
 
 
 def read_time(column: Column) -> Array:
@@ -80,14 +79,14 @@ def read_treatment(column: Column, value: Any, notes: list[str]) -> Array:
 
 def _choose(column: Column, labels: list[str], value: Any, meaning: str, option: str) -> Array:
     """Flag the labels that mean 1."""
-    keys = [key(label) for label in labels]
+    keys = [re.sub(r"^1[.,]0+$", "1", key(label)) for label in labels]
     if value is None:
-        if not set(keys) <= _YES | _NO:
+        if not set(keys) <= YES | NO:
             raise _ask(column, labels, meaning, option)
-        return np.array([k in _YES for k in keys], float)
+        return np.array([k in YES for k in keys], float)
     # YAML turns yes into True, so all the spellings of one truth value are taken as equal.
-    wanted = next((group for group in (_YES, _NO) if key(value) in group), {key(value)})
-    if key(value) in keys and not set(keys) <= _YES | _NO:
+    wanted = next((group for group in (YES, NO) if key(value) in group), {key(value)})
+    if key(value) in keys and not set(keys) <= YES | NO:
         wanted = {key(value)}
     if not wanted & set(keys):
         raise InputError(

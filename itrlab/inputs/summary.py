@@ -47,6 +47,13 @@ def read_summary(
     """Read a table with the columns covariate and mean, and perhaps sd and n."""
     label, mean = find(table, "covariate", ROLE), find(table, "mean", ROLE)
     means, sds, sizes = mean.numbers(), _optional(table, "sd"), _optional(table, "n")
+    if unused := [
+        name for name in table.columns if key(name) not in ("covariate", "mean", "sd", "n", "")
+    ]:
+        raise InputError(
+            f"{label.table} has the column {listing(unused)}, which would be ignored. Name the "
+            "columns covariate, mean, sd and n, and remove any others."
+        )
     if not len(table) or np.isnan(means).any():
         raise InputError(f"Give a mean, or a proportion, in every row of {label.table}.")
     if (sds < 0).any() or (sizes < 2).any() or (sizes > 1e12).any() or (sizes % 1 > 0).any():

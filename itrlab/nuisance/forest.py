@@ -29,6 +29,17 @@ def _index_terms(x: Array, events: int) -> Callable[[Array], Array]:
     return lambda x: np.hstack([x, x[:, curved] ** 2])
 
 
+def _intervals(event_times: Array) -> tuple[Array, Array]:
+    """Group event times into intervals. Return the middle time and the last time of each."""
+    distinct, counts = np.unique(event_times, return_counts=True)
+    groups = np.array_split(np.arange(len(distinct)), min(TIME_BINS, len(distinct)))
+    # A time that many share, such as the end of follow-up, must stay exactly where it is.
+    shared = (counts > 1) & ((2 * TIME_BINS * counts > counts.sum()) | (distinct == distinct[-1]))
+    alone = np.flatnonzero(shared)
+    edges = np.unique([0, *(group[-1] + 1 for group in groups), *alone, *(alone + 1)])
+    return distinct[(edges[:-1] + edges[1:]) // 2], distinct[edges[1:] - 1]
+
+
 class _Neighbourhoods:
     """Trees grown on a numeric target, read as a sparse patients × leaves matrix."""
 
@@ -118,10 +129,7 @@ class SurvivalForest:
         leaf = self.min_leaf or max(5, round(len(x) ** 0.5 / 4))
         forest = _Neighbourhoods(x, score, lambda x: cox.log_risk(terms(x)), self.trees, leaf, seed)
 
-        # Event times are grouped into intervals, each placed at its median event.
-        groups = np.array_split(pooled.times, min(TIME_BINS, len(pooled.times)))
-        ends = np.array([group[-1] for group in groups])
-        times = np.array([group[len(group) // 2] for group in groups])
+        times, ends = _intervals(time[event == 1])
         placed = np.where(event == 1, times[np.searchsorted(ends[:-1], time)], time)[:, None]
         counts = np.hstack([(placed == times) & (event[:, None] == 1), placed >= times])
         return SurvivalForestModel(forest, times, forest.leaf_means(x, counts))

@@ -14,6 +14,7 @@ import yaml
 from nbformat import NotebookNode
 
 from itrlab.errors import InputError
+from itrlab.files.read import split_sheet
 from itrlab.files.text import decode
 from itrlab.options import Options
 from itrlab.project import project_root
@@ -85,7 +86,11 @@ def _read_file(file: str, notebook: str) -> dict[str, Any]:
     values = {str(key).replace("-", "_"): value for key, value in values.items()}
     for key in FILES:  # a file named in the YAML is looked for beside it first
         value = values.get(key)
-        if isinstance(value, str) and len(value) < 250 and (path.parent / value).is_file():
+        if (
+            isinstance(value, str)
+            and len(value) < 250
+            and split_sheet(path.parent / value)[0].is_file()
+        ):
             values[key] = str(path.parent / value)
     return values
 
@@ -94,6 +99,8 @@ def _convert(name: str, value: Any, default: Any) -> Any:
     """Give a value, which arrives as text, the type that the parameter's default suggests."""
     numeric = isinstance(default, int | float)
     textual = not numeric and (name in _TEXT or isinstance(default, str))
+    if value == "None" and name in ("rule", "event_value", "treated_value"):
+        return value  # treat nobody, or a label
     if isinstance(value, str) and value.strip() in _UNSET and not numeric:
         return None
     if isinstance(value, str) and value.lstrip().startswith(("[", "{")):

@@ -23,7 +23,9 @@ def versions(tmp_path_factory):
 
 
 def tagged(notebook, tag):
-    return [(i, c.source) for i, c in enumerate(notebook.cells) if tag in c.metadata.get("tags", [])]
+    return [
+        (i, c.source) for i, c in enumerate(notebook.cells) if tag in c.metadata.get("tags", [])
+    ]
 
 
 @pytest.mark.parametrize("number", chapters())
@@ -87,7 +89,8 @@ def test_a_students_work_is_never_overwritten(command, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("answer", "message"), [([2, 1], "reversed"), ([1, 3], "general"), (1, "shape"), ("a", "numbers")]
+    ("answer", "message"),
+    [([2, 1], "reversed"), ([1, 3], "general"), (1, "shape"), ("a", "numbers")],
 )
 def test_a_wrong_answer_gets_a_fitting_hint(answer, message):
     with pytest.raises(NotYet, match=message):

@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from itrlab import InputError, Models, read_table
+from itrlab.inputs.columns import find
 
 CLEAN = frames(n=60)[0].replace({"stage": {"III": "sévère"}})
 CLEAN.loc[7, "marker"] = np.nan
@@ -127,6 +128,33 @@ def test_several_sheets_are_not_guessed_among(tmp_path):
             CLEAN.to_excel(book, sheet_name=sheet)
     with pytest.raises(InputError, match="2 sheets with data .trial, cohort"):
         read_table(tmp_path / "both.xlsx")
+    assert_same(read_table(tmp_path / "both.xlsx#Cohort"))
+
+
+@pytest.mark.parametrize(
+    ("content", "ages"),
+    [
+        ("age\n64,9\n57,8\n60\n", [64.9, 57.8, 60]),
+        ("age\n64\n\n60\n\n", [64, np.nan, 60]),
+        ("age,sex\n64,1\nNA,NA\n,\n60,0\n", [64, np.nan, 60]),
+        ("id;age;2020\nP0;63,5;0\nP1;70,5;1\n", [63.5, 70.5]),
+        ("id,age,2020\na; b,63,0\nc,70,1\n", [63, 70]),
+        ("age;x\n1.125,5;a\n1.043;b\n", [1125.5, 1043]),
+        ('age,x\n1.043,"61,5"\n987,"60,5"\n', "ambiguous"),
+        ("age;icd\n1.043;250.01\n987;250.02\n", "ambiguous"),
+        ("age;x\n0,85;a\n1.125;b\n", "ambiguous"),
+        ('age,x\n1,a\n2,"\n3,a\n4,"\n5,a\n', "quotation mark in row 3"),
+        ("kg,age,x\n70,60,\n72,5,75,\n71,61,\n", "Row 3.*more cells"),
+        ("kg,age,bp,x\n70,60,120,\n45,130,\n71,61,110,\n", "Row 3.*fewer cells"),
+    ],
+)
+def test_awkward_tables_are_read_rightly_or_refused(tmp_path, content, ages):
+    (tmp_path / "a.csv").write_text(content)
+    with (
+        pytest.raises(InputError, match=ages) if isinstance(ages, str) else contextlib.nullcontext()
+    ):
+        read = find(read_table(tmp_path / "a.csv"), "age", "the source").numbers()
+        assert read.tolist() == pytest.approx(ages, nan_ok=True)
 
 
 PIECES = st.sampled_from(

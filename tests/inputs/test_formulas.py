@@ -7,7 +7,7 @@ from itrlab import InputError
 
 def test_terms_are_evaluated_on_both_samples_at_once(source, target):
     features = study_of(source, target).features(
-        "I(AGE**2) + age:marker + exp(marker) + center(age)"
+        "I(AGE^2) + age:marker + exp(marker) + center(age)"
     )
     age, marker = (np.append(source[c], target[c]) for c in ("age", "marker"))
     expected = [age**2, np.exp(marker), age - age.mean(), age * marker]
@@ -32,6 +32,8 @@ def test_a_name_is_never_code(source, name):
         ("weight", "weight.*covariates age, marker, stage"),
         ("time", "cannot be evaluated"),
         ("age +* (", "cannot be evaluated"),
+        ("marker + age^2", "write a power as"),
+        ("log(age + 1)**2", "write a power as"),
         ("time ~ age", "right-hand side"),
         ("log(marker)", r"log\(marker\) is infinite or undefined"),
     ],

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from helpers import RULE, frames, study_of, value
@@ -11,7 +13,7 @@ from sklearn.svm import LinearSVC
 import itrlab
 from itrlab.nuisance import ProbabilityForest, SurvivalForest
 from itrlab.nuisance.folds import Folds
-from itrlab.simulation import Truth, paper_design
+from itrlab.simulation import Truth, linear_design, paper_design
 
 
 @pytest.mark.parametrize("learner", ["cox", "forest"])
@@ -158,3 +160,12 @@ def test_scikit_survival_models(source, target):
 def test_an_unusable_learner_is_refused(source, learner):
     with pytest.raises(itrlab.InputError, match="cannot serve as a learner"):
         value(study_of(source), outcome_learner=learner)
+
+
+def test_the_censoring_forest_when_follow_up_ends_at_the_horizon():
+    study = replace(linear_design(100_000, 500), follow_up=5).draw(0)
+    cox, forest = (
+        itrlab.Nuisances(study, itrlab.RMST(5), itrlab.Models(learner=learner)).s_c[study.time == 5]
+        for learner in ("cox", "forest")
+    )
+    assert np.median(forest) == pytest.approx(np.median(cox), abs=0.05)

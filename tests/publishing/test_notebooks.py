@@ -19,7 +19,9 @@ def test_the_breast_cancer_report_follows_its_horizon(command):
     report = Path("reports/breast_cancer.html").read_text(encoding="utf-8")
     assert "to 1095 days, which is 3.0 years" in report
     assert "1826" not in re.sub(r'src="[^"]*"', "", report)
-    assert any(cell.get("outputs") for cell in nbformat.read("reports/breast_cancer.ipynb", 4).cells)
+    assert any(
+        cell.get("outputs") for cell in nbformat.read("reports/breast_cancer.ipynb", 4).cells
+    )
 
 
 def test_two_european_spreadsheets_give_a_report(command):
@@ -51,7 +53,13 @@ def test_two_european_spreadsheets_give_a_report(command):
 def test_bad_input_ends_as_it_does_in_fit_and_damages_nothing(command):
     Path("reports").mkdir()
     Path("reports/analysis.html").write_text("precious")
-    given = {"time": "days", "event": "event", "treatment": "treatment", "covariates": "age", "horizon": 5}
+    given = {
+        "time": "days",
+        "event": "event",
+        "treatment": "treatment",
+        "covariates": "age",
+        "horizon": 5,
+    }
     expected = command("fit", "trial.csv", *(f"--{k}={v}" for k, v in given.items()))[2]
     pairs = [part for pair in given.items() for part in ("-p", *pair)]
     status, _, err = command("run", "analysis", "-p", "source", "trial.csv", *pairs)
@@ -65,7 +73,9 @@ def test_a_misspelt_parameter_lists_the_valid_ones(command):
     assert "Did you mean 'horizon'? Its parameters are: horizon, estimand" in err
 
 
-CELL = 'flag = True  # x=1\nsizes = [1]\nnames = ["a"]\ncount = 3\nbudget = None\ntreated_value = None'
+CELL = (
+    'flag = True  # x=1\nsizes = [1]\nnames = ["a"]\ncount = 3\nbudget = None\ntreated_value = None'
+)
 NOTEBOOK = v4.new_notebook(cells=[v4.new_code_cell(CELL, metadata={"tags": ["parameters"]})])
 
 
@@ -86,7 +96,9 @@ def test_values_arrive_with_the_right_type(name, text, expected):
     assert repr(collect(NOTEBOOK, "lab", None, [(name, text)])) == repr({name: expected})
 
 
-@pytest.mark.parametrize("content", ["count: many", "flag: perhaps", "count: [1", "- count", "count: [1]", "count: null"])
+@pytest.mark.parametrize(
+    "content", ["count: many", "flag: perhaps", "count: [1", "- count", "count: [1]", "count: null"]
+)
 def test_a_bad_parameter_file_is_explained(tmp_path, content):
     (tmp_path / "bad.yaml").write_text(content)
     with pytest.raises(InputError, match="must|not valid YAML"):

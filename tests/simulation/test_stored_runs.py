@@ -19,8 +19,13 @@ def test_a_stored_run_is_whole_and_has_todays_settings(name):
     study, stored = STUDIES[name], stored_run(name)
     experiment = study.experiment()
     assert stored.record["settings"] == json.loads(json.dumps(experiment.settings()))
-    assert (stored.record["seed"], stored.record["command"]) == (study.seed, f"itrlab simulate {name}")
-    assert stored.table["replicate"].value_counts().to_dict() == dict.fromkeys(range(study.replicates), len(experiment.cells()))
+    assert (stored.record["seed"], stored.record["command"]) == (
+        study.seed,
+        f"itrlab simulate {name}",
+    )
+    assert stored.table["replicate"].value_counts().to_dict() == dict.fromkeys(
+        range(study.replicates), len(experiment.cells())
+    )
 
 
 @pytest.mark.parametrize(
