@@ -1,6 +1,7 @@
 """The best tree rule of depth 1 or 2, by exhaustive search over a table of scores."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -81,19 +82,21 @@ def search_tree(
 
 
 def thresholds(column: Array, most: int) -> Array:
-    """Return a round number between each two neighbouring values, or at `most` quantiles."""
+    """Return a round number between each two neighbouring values, or else `most` quantiles."""
     values, counts = np.unique(column, return_counts=True)
-    gaps = np.arange(len(values) - 1)
-    if len(gaps) > most:
+    if len(values) > most + 1:
         ranks = np.arange(1, most + 1) / (most + 1) * len(column)
-        gaps = np.unique(np.minimum(np.searchsorted(counts.cumsum(), ranks), gaps[-1]))
-    return np.array([_round_between(float(values[g]), float(values[g + 1])) for g in gaps])
+        values = np.unique(values[[*np.searchsorted(counts.cumsum(), ranks), -1]])
+        if len(values) == 1:  # nearly everyone has the largest value
+            values = np.unique(column)[-2:]
+    return np.array([_round_between(*pair) for pair in pairwise(values.tolist())])
 
 
 def _round_between(low: float, high: float) -> float:
-    coarsest = -math.ceil(math.log10(high - low))
+    """Return a number with few digits that is at least `low`, and below `high`."""
+    coarsest = -math.ceil(math.log10(max(high - low, 1e-200)))
     for digits in range(coarsest, coarsest + 3):
-        for near in (round((low + high) / 2, digits), round(low, digits)):
-            if low <= near < high:
-                return near + 0.0
+        near = round(math.ceil(low * 10.0**digits) / 10.0**digits, digits)
+        if low <= near < high:
+            return near + 0.0
     return low

@@ -48,5 +48,5 @@ def test_learned_trees_come_near_the_best_tree():
 
 def test_thresholds_are_round_and_thinned():
     assert thresholds(np.array([0.0, 1, 2]), 10).tolist() == [0, 1]
-    assert thresholds(np.array([1.234, 1.52]), 10).tolist() == [1.4]
+    assert thresholds(np.array([1.234, 1.52]), 10).tolist() == [1.3]
     assert len(thresholds(np.arange(1000.0), 9)) == 9

@@ -71,7 +71,14 @@ def show_summary(summary: pd.DataFrame) -> None:
     )
     if summary["failed"].any():
         table["Failed"] = summary["failed"]
-    show(table.rename(index=lambda label: LABELS.get(label, label)))
+    table = table.replace("", np.nan).dropna(axis=1, how="all")
+    table = table.rename(index=lambda label: LABELS.get(label, label))
+    if table.index.nlevels == 1:
+        show(table)
+        return
+    for label, part in table.groupby(level=0, sort=False):  # one table would be too wide
+        say(f"{table.index.names[0].capitalize()}: {label}", strong=True)
+        show(part.droplevel(0))
 
 
 def output_path(name: str) -> Path:

@@ -35,11 +35,21 @@ def decode(data: bytes, name: str) -> str:
     for encoding in encodings or ["utf-8", "cp1252"]:
         try:
             text = data.decode(encoding).rstrip("\x1a")
-        except UnicodeError:
+        except UnicodeDecodeError as error:
+            if encoding == "utf-8" and _mostly_utf8(data):  # Windows-1252 would garble it
+                line = data.count(b"\n", 0, error.start) + 1
+                raise InputError(
+                    f"{name} is UTF-8, except for a character in line {line}. Retype that one."
+                ) from None
             continue
         if "\0" not in text:
             return text
     raise InputError(f"{name} is not text in UTF-8, UTF-16 or Windows-1252. Save it as CSV UTF-8.")
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    accented = re.findall(r"[^\x00-\x7f]", data.decode("utf-8", "replace"))
+    return 2 * accented.count("\N{REPLACEMENT CHARACTER}") < len(accented)
 
 
 def filled(row: Sequence[object]) -> int:

@@ -73,7 +73,7 @@ def rates(
 
 
 def forest_rates() -> Grid:
-    """Return `rates` for forests and survival probability. `sample_size` covers their RMST."""
+    """Return ACW with forests at growing sizes, for survival past 2."""
     return rates(POPULATIONS[:4], "forest", ["survival"])
 
 

@@ -62,7 +62,7 @@ def summarise(
 
 
 def log_log_slope(size: pd.Series, error: pd.Series, seed: int = 0) -> Estimate:
-    """Estimate the rate at which the root mean square of an error shrinks with size.
+    """Estimate the rate at which the median absolute error shrinks with size.
 
     Parameters
     ----------
@@ -76,10 +76,10 @@ def log_log_slope(size: pd.Series, error: pd.Series, seed: int = 0) -> Estimate:
     Estimate
         The slope of log error against log size.
     """
-    rng, groups = np.random.default_rng(seed), (error.dropna() ** 2).groupby(size)
-    squares = [
-        np.append(group.mean(), rng.choice(group, (500, len(group))).mean(axis=1))
+    rng, groups = np.random.default_rng(seed), error.dropna().abs().groupby(size)
+    medians = [
+        np.append(group.median(), np.median(rng.choice(group, (500, len(group))), axis=1))
         for _, group in groups
     ]
-    slopes = np.polyfit(np.log([key for key, _ in groups]), np.log(squares) / 2, 1)[0]
+    slopes = np.polyfit(np.log([key for key, _ in groups]), np.log(medians), 1)[0]
     return Estimate(float(slopes[0]), float(slopes[1:].std(ddof=1)))

@@ -109,6 +109,7 @@ def test_errors_name_the_file_and_the_spreadsheets_row(tmp_path):
     ("name", "content", "message"),
     [
         ("a.csv", b"", "is empty"),
+        ("a.csv", "a,b\né,ü\n".encode() + b"\xe9,1\n", "character in line 3"),
         ("a.csv", b"a,b\n1,2\n1,2,3\n4,5\n6,7\n8,9", "Row 3.*more cells"),
         ("a.csv", b'a,b\n"1,2\n3,4', "quotation"),
         ("a.xlsx", b"PK\x03\x04junk", "cannot be read as Excel"),

@@ -10,6 +10,7 @@ from helpers import DATA
 
 from itrlab import InputError
 from itrlab.simulation import Simulation, linear_design, load_run, run, summarise
+from itrlab.simulation.summary import log_log_slope
 
 
 def small(population=5000):
@@ -113,3 +114,9 @@ def test_summaries_by_hand():
         [1, 0, 7**0.5, 2 / 3, 1]
     )
     assert row["bias_mc"] == pytest.approx((7 / 3) ** 0.5)
+
+
+def test_a_planted_rate_is_recovered():
+    size = pd.Series(np.repeat([100, 1000, 10_000], 500))
+    slope = log_log_slope(size, np.random.default_rng(0).standard_normal(1500) * size**-0.4)
+    assert abs(slope.estimate + 0.4) < 3 * slope.se < 0.06
