@@ -27,6 +27,7 @@ parts:
       - file: notebooks/icu_case_study
       - file: notebooks/breast_cancer
       - file: notebooks/analysis
+        title: "Lab: your own data"
   - caption: Beyond the paper
     numbered: 1
     chapters:

@@ -122,7 +122,11 @@ def bootstrap(
     """
     batches = [range(start, min(start + 10, resamples)) for start in range(0, resamples, 10)]
     work = partial(_resample_batch, fits, statistic, seed)
-    draws = [d for batch in (workers or Workers()).map(work, batches, "Bootstrap") for d in batch]
+    draws = [
+        d
+        for batch in (workers or Workers()).map(work, batches, "Bootstrap, in tens")
+        for d in batch
+    ]
     failures = [draw for draw in draws if isinstance(draw, FitError)]
     if len(failures) > MOST_FAILED * resamples:
         raise FitError(

@@ -106,7 +106,12 @@ class SurvivalForestModel:
 
 
 @dataclass(frozen=True)
-class SurvivalForest:
+class _Forest:
+    trees: int = 50
+    min_leaf: int | None = None
+
+
+class SurvivalForest(_Forest):
     """A random survival forest: trees grown on log-rank scores, and curves from their leaves.
 
     Parameters
@@ -114,11 +119,8 @@ class SurvivalForest:
     trees : int
         The number of trees.
     min_leaf : int, optional
-        The fewest patients in a leaf. The default grows with the number of patients.
+        The fewest patients in a leaf. The default is √n / 4, and at least 5.
     """
-
-    trees: int = 50
-    min_leaf: int | None = None
 
     def fit(self, x: Array, time: Array, event: Array, seed: int = 0) -> SurvivalForestModel:
         """Grow the forest on a patients × features matrix."""
@@ -148,8 +150,7 @@ class ProbabilityForestModel:
         return total[:, 0].astype(float) / len(self.neighbourhoods.trees)
 
 
-@dataclass(frozen=True)
-class ProbabilityForest:
+class ProbabilityForest(_Forest):
     """A probability forest. Its leaves are large, because its predictions become divisors.
 
     Parameters
@@ -157,11 +158,8 @@ class ProbabilityForest:
     trees : int
         The number of trees.
     min_leaf : int, optional
-        The fewest patients in a leaf. The default grows with the number of patients.
+        The fewest patients in a leaf. The default is √n, and at least 10.
     """
-
-    trees: int = 50
-    min_leaf: int | None = None
 
     def fit(self, x: Array, label: Array, seed: int = 0) -> ProbabilityForestModel:
         """Grow the forest on a patients × features matrix."""

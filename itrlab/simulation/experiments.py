@@ -15,7 +15,7 @@ from itrlab.inference import bootstrap, influence_se
 from itrlab.nuisance import Models, Nuisances
 from itrlab.rules import LinearRule
 from itrlab.search import search_linear
-from itrlab.simulation.designs import Design
+from itrlab.simulation.design import Design
 from itrlab.simulation.runner import Experiment, Row, rows_or_failure
 from itrlab.simulation.scenarios import scenario
 from itrlab.simulation.truth import shared_truth

@@ -11,7 +11,7 @@ from itrlab.inference import Estimate, influence_se
 from itrlab.learning import RuleClass
 from itrlab.nuisance import Nuisances
 from itrlab.rules import TREAT_ALL, TREAT_NONE
-from itrlab.simulation.designs import Design
+from itrlab.simulation.design import Design
 from itrlab.simulation.experiments import describe_design
 from itrlab.simulation.runner import Row
 from itrlab.simulation.truth import shared_truth

@@ -15,7 +15,7 @@ from scipy.special import ndtri
 from itrlab.arrays import Array
 from itrlab.errors import require_choice, require_count
 from itrlab.rules import LinearRule
-from itrlab.simulation.designs import Design
+from itrlab.simulation.design import Design
 
 COVARIATES = ("SEPSIS", "AKIN", "SOFA", "SEX", "AGE")
 DAYS = 28

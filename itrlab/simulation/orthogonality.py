@@ -9,7 +9,7 @@ from itrlab import eif
 from itrlab.estimands import RMST
 from itrlab.nuisance.expectation import backward_recursion
 from itrlab.rules import LinearRule
-from itrlab.simulation.designs import Design
+from itrlab.simulation.design import Design
 from itrlab.simulation.scenarios import PARTS
 
 STEPS = 20

@@ -5,7 +5,7 @@ from itertools import combinations
 
 from itrlab.errors import InputError
 from itrlab.nuisance import Models
-from itrlab.simulation.designs import Design
+from itrlab.simulation.design import Design
 
 # The fields of `Models` that each of the four models sets.
 PARTS = {

@@ -12,7 +12,7 @@ from itrlab.inputs.covariates import Covariate
 from itrlab.rules import LinearRule, Rule
 from itrlab.scores import Scores
 from itrlab.search import Coordinates, Effort, Landscape, climb, polish
-from itrlab.simulation.designs import Design
+from itrlab.simulation.design import Design
 
 
 class Truth:
