@@ -101,6 +101,8 @@ class Column:
                     self, cells=self.cells[~numeric]
                 ).parse()
                 return numbers, text
+        elif (plain := self._plain_numbers()) is not None:
+            return plain, np.zeros(len(plain), bool)
         codes, labels = self.labels()
         texts = [label.casefold() for label in labels]
         decimal = self._decimal_mark(texts, codes)
@@ -116,6 +118,17 @@ class Column:
                 "these cells, or leave them blank if the value is missing."
             )
         return numbers
+
+    def _plain_numbers(self) -> Array | None:
+        """Convert a column at once if its start proves a decimal mark, and nothing else is odd."""
+        cells = self.cells.astype("string[pyarrow]")
+        marks = decimal_evidence(cells.dropna().head(100).tolist())
+        if len(marks) != 1 or (self.decimal in (".", ",") and marks != {self.decimal}):
+            return None
+        (mark,) = marks
+        if not cells.str.fullmatch(rf"-?[0-9]+([{mark}][0-9]+)?([eE][-+]?[0-9]+)?").all():
+            return None
+        return cells.str.replace(",", ".").fillna("nan").to_numpy(object).astype(float)
 
     def _decimal_mark(self, texts: list[str], codes: Array) -> str:
         if self.decimal in (".", ","):
