@@ -135,8 +135,8 @@ def honest_value(
 ) -> Honest:
     """Estimate what a learned rule is worth, without the optimism of having chosen it.
 
-    The interval of one split is too short: each patient also helped to learn the rules that
-    score the others. So the split is repeated, and the variance between splits is added.
+    The interval of one split tends to be too short: each patient also helped to learn the rules
+    that score the others. So the split is repeated, and the variance between splits is added.
 
     Parameters
     ----------
