@@ -27,14 +27,20 @@ class Honest:
 
     Attributes
     ----------
-    value, gain_over_all, gain_over_none : Estimate
-        The held-out value, and its gains over treating everyone and treating nobody.
+    value : Estimate
+        The held-out value.
+    gain_over_all : Estimate
+        Its gain over treating everyone.
+    gain_over_none : Estimate
+        Its gain over treating nobody.
     gain_over_random : Estimate or None
         Under a budget, the gain over spending that budget at random.
     treated_share : float
         The share of held-out patients whom the rules treat.
-    folds, repeats : int
-        The split, and how often it was repeated.
+    folds : int
+        The folds of one split.
+    repeats : int
+        The number of splits.
     split_error : float
         The standard error with which the weaker gain would change under another seed.
     """

@@ -48,8 +48,10 @@ class Result:
         The nuisance models: one fit, or one for each imputation.
     history : DataFrame or None
         The course of the genetic search.
-    resamples, failed_resamples : int
-        Bootstrap resamples drawn, and those that could not be fitted.
+    resamples : int
+        The bootstrap resamples drawn.
+    failed_resamples : int
+        Those that could not be fitted.
     relearned : list of Rule
         With `relearn`, the rule of each resample.
     """

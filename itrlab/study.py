@@ -45,10 +45,16 @@ class Study:
 
     Attributes
     ----------
-    n, m : int
-        The numbers of source and target rows.
-    time, event, treatment : ndarray of shape (n,)
-        U, Δ and A.
+    n : int
+        The number of source rows.
+    m : int
+        The number of target rows.
+    time : ndarray of shape (n,)
+        The follow-up time U.
+    event : ndarray of shape (n,)
+        Δ: 1 for an event, and 0 for censoring.
+    treatment : ndarray of shape (n,)
+        A: 1 for treated, and 0 for control.
     e : ndarray of shape (m,)
         Design weights, which sum to 1.
     x : ndarray of shape (n + m, p)

@@ -30,7 +30,7 @@ def as_report(notebook: NotebookNode) -> str:
         if cell.cell_type == "markdown":
             cell.source = plain_links(cell.source)
         elif cell.cell_type == "code":
-            kept = [output for output in cell.outputs if "\r" not in output.get("text", "")]
+            kept = [output for output in cell.outputs if not _is_progress(output)]
             cell.outputs = [_captioned(output, cell.metadata.get("mystnb", {})) for output in kept]
     exporter = HTMLExporter(
         template_name="basic",
@@ -50,6 +50,10 @@ def as_report(notebook: NotebookNode) -> str:
         f"<title>{escape(heading[1] if heading else 'Report')}</title><style>{_STYLE}</style>"
         f"</head><body>{body}</body></html>\n"
     )
+
+
+def _is_progress(output: NotebookNode) -> bool:
+    return output.output_type == "stream" and ("\r" in output.text or not output.text.strip())
 
 
 def _captioned(output: NotebookNode, settings: dict) -> NotebookNode:
