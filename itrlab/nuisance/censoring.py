@@ -70,9 +70,9 @@ def residuals(
 def _steps(jumps: Array) -> tuple[Array, Array]:
     """Merge neighbouring jumps of S_C when there are very many, so that time grows as the rows.
 
-    Returns the last and the middle jump of each step. The sum still telescopes exactly.
+    Returns the last and the mean time of each step's jumps. The sum still telescopes exactly.
     """
     if len(jumps) <= MOST_JUMPS:
         return jumps, jumps
     edges = np.linspace(0, len(jumps), MOST_JUMPS + 1).round().astype(int)
-    return jumps[edges[1:] - 1], jumps[(edges[:-1] + edges[1:]) // 2]
+    return jumps[edges[1:] - 1], np.add.reduceat(jumps, edges[:-1]) / np.diff(edges)

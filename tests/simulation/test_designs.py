@@ -23,7 +23,9 @@ def test_the_true_values_of_the_papers_design():
     truth, source = Truth(paper_design()), Truth(paper_design(), population="source")
     best, second = rule(-0.613, -0.200, -0.763, 0.049), rule(-0.653, -0.207, 0.714, 0.148)
     rules = TREAT_NONE, TREAT_ALL, best, truth.best_rule, second, source.best_rule
-    expected = [2.1600, 2.1170, 2.4316, 2.4316, 2.2709, 2.4272]
+    # The source's optimum is flat, so the last figure needs a precise search. It comes from BFGS
+    # on a smoothed rule over 2²¹ points, which gives η ∝ (−0.622, −0.123, −0.767, 0.097).
+    expected = [2.1600, 2.1170, 2.4316, 2.4316, 2.2709, 2.4278]
     assert [truth.value(r) for r in rules] == pytest.approx(expected, abs=5e-4)
     assert source.best_value == pytest.approx(1.8330, abs=5e-4)
     assert truth.unrestricted_value == pytest.approx(2.5703, abs=5e-4)

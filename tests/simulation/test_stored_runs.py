@@ -55,7 +55,8 @@ def test_a_recomputed_replicate_matches(name, replicate, resample):
     # Another processor rounds differently, which can send a search to a neighbouring step. So
     # most rows must agree closely, and all of them roughly.
     gaps = np.abs(fresh[columns].to_numpy() - stored[columns].to_numpy())
-    assert (np.median(gaps, axis=0) < 1e-5).all()
+    assert (np.isnan(gaps) == stored[columns].isna().to_numpy()).all()  # only ACW and DR have an SE
+    assert (np.nanmedian(gaps, axis=0) < 1e-5).all()
     assert gaps[:, 0].max() < 0.01
 
 
