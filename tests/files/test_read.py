@@ -81,8 +81,9 @@ def test_other_formats(tmp_path, name):
     assert_same(read_table(tmp_path / name).rename(columns={"trt": "treatment"}))
 
 
-def test_sas7bdat():
-    assert_same(read_table(DATA / "trial.sas7bdat"))
+@pytest.mark.parametrize("name", ["trial.sas7bdat", "trial.xls"])
+def test_formats_that_pandas_cannot_write(name):
+    assert_same(read_table(DATA / name))
 
 
 @pytest.mark.parametrize(("separator", "cell"), [(",", '"1,234"'), (";", "1,234"), (";", "1.234")])
