@@ -71,7 +71,7 @@ def show_summary(summary: pd.DataFrame) -> None:
     )
     if summary["failed"].any():
         table["Failed"] = summary["failed"]
-    table = table.replace("", np.nan).dropna(axis=1, how="all")
+    table = table.loc[:, (table.notna() & table.ne("")).any()]
     table = table.rename(index=lambda label: LABELS.get(label, label))
     if table.index.nlevels == 1:
         show(table)

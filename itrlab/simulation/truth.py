@@ -9,6 +9,7 @@ from itrlab.arrays import Array
 from itrlab.errors import require_choice
 from itrlab.estimands import RMST, Estimand
 from itrlab.inputs.covariates import Covariate
+from itrlab.parallel import one_thread
 from itrlab.rules import LinearRule, Rule
 from itrlab.scores import Scores
 from itrlab.search import Coordinates, Effort, Landscape, climb, polish
@@ -44,7 +45,8 @@ class Truth:
             weights *= np.asarray(design.sampling(x))
         weights /= weights.sum()
         covariates = tuple(Covariate(name) for name in x.columns)
-        gamma = np.asfortranarray(weights[:, None] * self.mu(x))
+        with one_thread():  # a truth is shared with replicates, which must not depend on `jobs`
+            gamma = np.asfortranarray(weights[:, None] * self.mu(x))
         everything = np.ones(len(x)), np.ones(x.shape[1], bool)
         self.scores = Scores(gamma, np.asfortranarray(x, float), covariates, weights, *everything)
 
@@ -91,14 +93,17 @@ class Truth:
         space, rng = Coordinates(self.scores), np.random.default_rng(0)
         land = Landscape(space.z, self.scores.gain)
         candidates = [space.constant(False), space.constant(True)]
-        if land.gain.any():
-            candidates.append(space.rule(polish(land, climb(land, Effort(), rng, []), 25, rng)))
-        return max(candidates, key=self.value)
+        with one_thread():
+            if land.gain.any():
+                eta = polish(land, climb(land, Effort(), rng, []), 25, rng)
+                candidates.append(space.rule(eta))
+            return max(candidates, key=self.value)
 
     @cached_property
     def best_value(self) -> float:
         """The value of the best linear rule."""
-        return self.value(self.best_rule)
+        with one_thread():
+            return self.value(self.best_rule)
 
     @property
     def unrestricted_value(self) -> float:

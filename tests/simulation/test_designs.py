@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_limits
 
 import itrlab
 from itrlab import TREAT_ALL, TREAT_NONE, LinearRule
@@ -107,3 +108,12 @@ def test_the_synthetic_icu_design_matches_the_published_survival():
     survival = 1 - trial.query("AKIN == 1").groupby("treatment")["event"].mean()
     assert survival.tolist() == pytest.approx([0.37, 0.54], abs=0.015)
     assert 1 - icu_design().survival(cohort, 0, [28]).mean() == pytest.approx(0.57, abs=0.02)
+
+
+def test_the_truth_does_not_depend_on_the_number_of_threads():
+    found = []
+    for threads in (1, 2):
+        with threadpool_limits(threads):
+            truth = Truth(paper_design())
+            found.append((truth.best_rule.intercept, truth.best_value))
+    assert found[0] == found[1]
