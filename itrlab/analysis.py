@@ -8,7 +8,7 @@ import numpy as np
 
 from itrlab import inference
 from itrlab.arrays import Array, child_seed
-from itrlab.curves import Policy, evaluate, policy_terms
+from itrlab.curves import evaluate, policy_terms
 from itrlab.diagnostics import diagnose
 from itrlab.errors import InputError, require_count, require_number
 from itrlab.estimands import Estimand
@@ -191,12 +191,16 @@ def _given_rule(rule: Rule | str | None, rules: RuleClass, relearn: bool) -> Rul
     return rule if isinstance(rule, Rule) else {"all": TREAT_ALL, "none": TREAT_NONE}[rule]
 
 
+def _quantities(scores: Scores, rule: Rule, budget: float) -> Array:
+    return _CONTRASTS @ policy_terms(scores, [rule, 1, 0, budget]).sum(axis=1)
+
+
 def _resampled(
     estimator: str, rule: Rule | RuleClass, budget: float, fit: Nuisances, seed: int
 ) -> tuple[Array, Rule]:
     scores = score(fit, estimator)
     used = rule if isinstance(rule, Rule) else rule.learn(scores, seed)[0]
-    return _CONTRASTS @ policy_terms(scores, [used, 1, 0, budget]).sum(axis=1), used
+    return _quantities(scores, used, budget), used
 
 
 def _with_bootstrap(result: Result, resamples: int, relearn: bool, workers: Workers) -> Result:
@@ -209,9 +213,8 @@ def _with_bootstrap(result: Result, resamples: int, relearn: bool, workers: Work
 
     groups = [[d[0] for d in draws[i :: len(fits)] if d is not None] for i in range(len(fits))]
     within = np.array([np.var(group, axis=0, ddof=1) for group in groups if len(group) > 1])
-    policies: list[Policy] = [result.rule, 1, 0, budget]
-    values = [policy_terms(score(one, result.estimator), policies).sum(axis=1) for one in fits]
-    estimates = inference.pool(np.array(values) @ _CONTRASTS.T, within)
+    values = [_quantities(score(one, result.estimator), result.rule, budget) for one in fits]
+    estimates = inference.pool(np.array(values), within)
     return replace(
         result,
         estimates=dict(zip(QUANTITIES, estimates, strict=True)),

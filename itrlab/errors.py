@@ -1,5 +1,6 @@
 """The errors that itrlab raises on purpose, and the checks that many modules share."""
 
+import difflib
 import math
 from collections.abc import Collection, Iterable
 from numbers import Integral, Real
@@ -19,6 +20,12 @@ def listing(items: Iterable[Any], most: int = 8) -> str:
     texts = [str(item) if len(str(item)) <= 60 else f"{str(item)[:57]}..." for item in items]
     more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + more
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """Return a sentence that offers the closest known name, with a space after it, or nothing."""
+    close = difflib.get_close_matches(name, known, n=1)
+    return f"Did you mean {close[0]!r}? " if close else ""
 
 
 def require_choice(name: str, value: Any, choices: Collection[str]) -> None:

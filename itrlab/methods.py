@@ -8,6 +8,7 @@ from importlib.metadata import version
 from typing import TYPE_CHECKING
 
 from itrlab.report import heading
+from itrlab.trees import MOST_SPLITS
 
 if TYPE_CHECKING:
     from itrlab.result import Result
@@ -86,7 +87,8 @@ def _search(result: Result) -> str:
     if rules.kind == "tree":
         return (
             f"We searched all trees{over} up to depth {rules.depth}, with at least "
-            f"{rules.min_leaf} source patients in a leaf and up to 128 thresholds for a covariate."
+            f"{rules.min_leaf} source patients in a leaf and up to {MOST_SPLITS} thresholds for "
+            "a covariate."
         )
     limit = "" if rules.budget is None else f" that treat at most {rules.budget:.1%} of patients"
     return f"We searched linear rules{over}{limit} with a genetic algorithm and line searches."

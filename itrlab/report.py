@@ -10,6 +10,7 @@ import numpy as np
 
 from itrlab.estimators import DOUBLY_ROBUST, LABELS, SOURCE_ONLY
 from itrlab.inference import Estimate
+from itrlab.trees import MOST_SPLITS
 
 if TYPE_CHECKING:
     from itrlab.result import Result
@@ -131,7 +132,9 @@ def rule_remarks(result: Result) -> list[str]:
     limit = "" if result.budget is None else f", within a budget of {result.budget:.1%}"
     remarks = [f"It treats {result.treated_share:.1%} of the {whose}{limit}."]
     if result.rule_class and result.rule_class.kind == "tree":
-        remarks.append("A covariate with over 128 possible thresholds was split at quantiles only.")
+        remarks.append(
+            f"A covariate with over {MOST_SPLITS} possible thresholds was split at quantiles only."
+        )
     if stability := result.stability:
         remarks.append(
             f"Learned again on a resample, it changes {stability['mean_flip_rate']:.0%} of its "
@@ -194,4 +197,9 @@ def as_html(result: Result) -> str:
         if texts:
             items = "".join(f"<li>{escape(text)}</li>" for text in texts)
             parts.append(f"<p><strong>{title}</strong></p><ul>{items}</ul>")
-    return f'<div class="itrlab mathjax_ignore tex2jax_ignore">{"".join(parts)}</div>'
+    return html_block("".join(parts))
+
+
+def html_block(html: str) -> str:
+    """Wrap HTML so that the book styles it as prose, and MathJax leaves its dollar signs alone."""
+    return f'<div class="itrlab mathjax_ignore tex2jax_ignore">{html}</div>'

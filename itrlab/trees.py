@@ -10,9 +10,11 @@ from itrlab.errors import InputError, require_count
 from itrlab.rules import Split, TreeRule, levels_of
 from itrlab.scores import Scores
 
+MOST_SPLITS = 128
+
 
 def search_tree(
-    scores: Scores, depth: int = 2, min_leaf: int = 20, most_splits: int = 128
+    scores: Scores, depth: int = 2, min_leaf: int = 20, most_splits: int = MOST_SPLITS
 ) -> TreeRule:
     """Find the tree with the highest estimated value.
 

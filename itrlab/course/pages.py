@@ -12,6 +12,7 @@ from IPython.display import HTML, display
 from itrlab.estimators import LABELS
 from itrlab.plots import use_style
 from itrlab.project import BOOK_VARIABLE, OUTPUT_VARIABLE
+from itrlab.report import html_block
 
 
 def start() -> None:
@@ -30,7 +31,7 @@ def quote(spec: str, **values: Any) -> None:
 
 
 def _display(html: str) -> None:
-    display(HTML(f'<div class="itrlab mathjax_ignore tex2jax_ignore">{html}</div>'))
+    display(HTML(html_block(html)))
 
 
 def say(*paragraphs: Any, strong: bool = False) -> None:

@@ -66,9 +66,8 @@ def header_row(rows: Sequence[Sequence[object]]) -> int:
     # A line such as "Exported, 2024" can be full enough, but then words follow it, not data.
     for i, following in zip(candidates, candidates[1:], strict=False):
         unnamed_index = not filled(rows[i][:1])
-        if filled(rows[i]) + unnamed_index >= filled(rows[following]) or _has_number(
-            rows[following]
-        ):
+        as_full = filled(rows[i]) + unnamed_index >= filled(rows[following])
+        if as_full or _has_number(rows[following]):
             return i
     return candidates[-1]
 

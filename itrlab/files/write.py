@@ -13,7 +13,7 @@ from itrlab.result import Result
 from itrlab.storage import replacing
 
 
-def as_text(cell: object) -> object:
+def _defuse_cell(cell: object) -> object:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
     if not (isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))):
         return cell
@@ -24,10 +24,11 @@ def as_text(cell: object) -> object:
 def defuse(frame: pd.DataFrame) -> pd.DataFrame:
     """Return a table in which no name and no cell is a formula."""
     columns = [
-        column if column.dtype.kind in "biufmM" else column.astype(object).map(as_text)
+        column if column.dtype.kind in "biufmM" else column.astype(object).map(_defuse_cell)
         for _, column in frame.items()
     ]
-    return pd.concat(columns, axis=1).set_axis([as_text(name) for name in frame.columns], axis=1)
+    names = [_defuse_cell(name) for name in frame.columns]
+    return pd.concat(columns, axis=1).set_axis(names, axis=1)
 
 
 def _with_numbers(frame: pd.DataFrame) -> pd.DataFrame:

@@ -1,6 +1,5 @@
 """Finding a column, and reading its cells as labels or numbers."""
 
-import difflib
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -13,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from itrlab.arrays import Array
-from itrlab.errors import InputError, listing
+from itrlab.errors import InputError, did_you_mean, listing
 
 # "None" is left out: it is an ordinary level of many clinical covariates.
 MISSING = frozenset(["", ".", "na", "n/a", "nan", "null", "#n/a", "<na>"])
@@ -97,9 +96,8 @@ class Column:
             if numeric.any():
                 numbers, text = np.empty(len(numeric)), np.zeros(len(numeric), bool)
                 numbers[numeric] = self.cells[numeric].to_numpy(float)
-                numbers[~numeric], text[~numeric] = replace(
-                    self, cells=self.cells[~numeric]
-                ).parse()
+                rest = replace(self, cells=self.cells[~numeric])
+                numbers[~numeric], text[~numeric] = rest.parse()
                 return numbers, text
         elif (plain := self._plain_numbers()) is not None:
             return plain, np.zeros(len(plain), bool)
@@ -189,8 +187,7 @@ def match(name: Any, names: Sequence[Any], where: str) -> int:
         )
     if not found:
         known = [tidy(other) for other in names]
-        close = difflib.get_close_matches(str(name), known, n=1)
-        hint = f"Did you mean {close[0]!r}? " if close else ""
+        hint = did_you_mean(str(name), known)
         raise InputError(
             f"There is no column {name!r} in {where}. {hint}Choose from: {listing(known, 30)}."
         )

@@ -79,6 +79,7 @@ def read_treatment(column: Column, value: Any, notes: list[str]) -> Array:
 
 def _choose(column: Column, labels: list[str], value: Any, meaning: str, option: str) -> Array:
     """Flag the labels that mean 1."""
+    # `key` leaves 1.000 alone, since it may be a thousand. As a code it can only be 1.
     keys = [re.sub(r"^1[.,]0+$", "1", key(label)) for label in labels]
     if value is None:
         if not set(keys) <= YES | NO:

@@ -19,11 +19,8 @@ def balance(result: Result) -> Figure:
     if table is None:
         raise InputError("Balance compares the source with a target, and this study has none.")
     fig, ax = figure(height=1.4 + 0.26 * len(table))
-    rows, before, after = (
-        np.arange(len(table)),
-        table["difference before"],
-        table["difference after"],
-    )
+    rows = np.arange(len(table))
+    before, after = table["difference before"], table["difference after"]
     ax.axvspan(-0.1, 0.1, color="0.93")
     ax.hlines(rows, before, after, color="0.7")
     ax.plot(before, rows, "o", color=COLOURS["source"], label="before weighting")

@@ -4,7 +4,6 @@ papermill only warns of a misspelt name, and passes ``false`` and lists on as te
 """
 
 import ast
-import difflib
 from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
@@ -13,7 +12,7 @@ from typing import Any
 import yaml
 from nbformat import NotebookNode
 
-from itrlab.errors import InputError
+from itrlab.errors import InputError, did_you_mean
 from itrlab.files.read import split_sheet
 from itrlab.files.text import decode
 from itrlab.options import Options
@@ -54,11 +53,9 @@ def collect(
     given |= {key.replace("-", "_"): value for key, value in pairs}
     for key in given:
         if key not in valid:
-            close = difflib.get_close_matches(key, valid, n=1)
-            hint = f" Did you mean {close[0]!r}?" if close else ""
             raise InputError(
-                f"The notebook {name} has no parameter {key!r}.{hint} Its parameters are: "
-                f"{', '.join(valid) or 'none'}."
+                f"The notebook {name} has no parameter {key!r}. {did_you_mean(key, valid)}"
+                f"Its parameters are: {', '.join(valid) or 'none'}."
             )
     return {key: _convert(key, value, valid[key]) for key, value in given.items()}
 

@@ -6,10 +6,11 @@ import numpy as np
 from scipy.special import expit, logit
 
 from itrlab import eif
+from itrlab.arrays import Array
 from itrlab.estimands import RMST
 from itrlab.nuisance.expectation import backward_recursion
 from itrlab.rules import LinearRule
-from itrlab.simulation.design import Design
+from itrlab.simulation.design import Design, OfPatientsAndArm
 from itrlab.simulation.scenarios import PARTS
 
 STEPS = 20
@@ -43,16 +44,16 @@ def exact_bias(
     x, error = design.points(8), {part: epsilon * (part in wrong) for part in PARTS}
     treat = rule.predict(x).to_numpy() == 1
     times = np.linspace(0, design.horizon, STEPS + 1)
-    y, baseline = (
-        RMST(design.horizon)(np.append(times[1:], np.inf)),
-        np.diff(design.baseline(times)),
-    )
-    event, loss = (
-        np.outer(np.exp(np.where(treat, f(x, 1), f(x, 0))) * np.ones(len(x)), baseline)
-        if f
-        else np.zeros((len(x), STEPS))
-        for f in (design.log_hazard, design.log_censoring)
-    )
+    y = RMST(design.horizon)(np.append(times[1:], np.inf))
+
+    def step_hazards(log_hazard: OfPatientsAndArm | None) -> Array:
+        """Return each patient's hazard in each step, under the arm that the rule gives."""
+        if log_hazard is None:
+            return np.zeros((len(x), STEPS))
+        risk = np.exp(np.where(treat, log_hazard(x, 1), log_hazard(x, 0)))
+        return np.outer(risk, np.diff(design.baseline(times)))
+
+    event, loss = step_hazards(design.log_hazard), step_hazards(design.log_censoring)
     truth = backward_recursion(event, y)[:, 0].mean()
 
     # What the analyst believes: Q after each step, 1/S_C after each step, and the weights.

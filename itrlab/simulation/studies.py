@@ -60,10 +60,8 @@ def rates(
     """Return ACW at growing sizes, for RMST to 4 and for survival past 2."""
 
     def at(population: int, name: str) -> Simulation:
-        design, estimand = (
-            paper_design(population),
-            named_estimand(name, 4 if name == "rmst" else 2),
-        )
+        design = paper_design(population)
+        estimand = named_estimand(name, 4 if name == "rmst" else 2)
         models = replace(design.right, floor=0.01) if learner == "cox" else Models(learner=learner)
         return Simulation(design, {learner: models}, ["acw"], estimand=estimand)
 
