@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: book test lint benchmarks clean
+.PHONY: book test lint benchmarks release clean
 
 book: $(READY)
 	$(BIN)/itrlab book
@@ -17,6 +17,9 @@ lint: $(READY)
 
 benchmarks: $(READY)
 	$(BIN)/python benchmarks/speed.py
+
+release: $(READY)
+	cd tests && ../$(BIN)/python -m releases.record
 
 clean:
 	rm -rf _build

@@ -1,0 +1,151 @@
+"""What today's code offers, in the form in which a release is recorded.
+
+A function, a command and a notebook are all described by a list like a Python signature, such as
+["study", "estimand", "*", "seed=0"]. A name that cannot be called is described by None.
+"""
+
+import argparse
+import ast
+import inspect
+import pkgutil
+import re
+import types
+from functools import reduce
+
+import nbformat
+
+import itrlab
+from itrlab.cli import parser
+from itrlab.course.markup import blocks
+from itrlab.project import project_root
+from itrlab.publishing.parameters import defaults
+
+ROOT = project_root()
+
+
+def find(name):
+    """Return what "module:attribute.attribute" names, as `from module import ...` would."""
+    module, _, path = name.partition(":")
+    if not path:
+        return pkgutil.resolve_name(f"{module}:")
+    first, *rest = path.split(".")
+    return reduce(_member, rest, getattr(__import__(module, fromlist=[first]), first))
+
+
+def _member(owner, name):
+    if inspect.isclass(owner) and not hasattr(owner, name) and name in _attributes(owner):
+        return None
+    return getattr(owner, name)
+
+
+def _attributes(kind):
+    """Return the names on a class, and those that its instances are given."""
+    names = set()
+    for base in kind.__mro__:
+        if base.__module__.startswith("itrlab"):
+            names |= {*vars(base), *inspect.get_annotations(base)}
+            names |= _assigned(base)
+    return {name for name in names if not name.startswith("_")}
+
+
+def _assigned(kind):
+    nodes = ast.walk(ast.parse(inspect.getsource(kind)))
+    stores = [n for n in nodes if isinstance(n, ast.Attribute) and isinstance(n.ctx, ast.Store)]
+    return {node.attr for node in stores if ast.unparse(node.value) == "self"}
+
+
+def arguments(thing):
+    """Describe a function's or a class's arguments."""
+    if not callable(thing) or (inspect.isclass(thing) and issubclass(thing, Exception)):
+        return None
+    described = []
+    for name, parameter in inspect.signature(thing).parameters.items():
+        if parameter.kind is parameter.KEYWORD_ONLY and "*" not in described:
+            described.append("*")
+        stars = {parameter.VAR_POSITIONAL: "*", parameter.VAR_KEYWORD: "**"}.get(parameter.kind, "")
+        default = "" if parameter.default is parameter.empty else f"={parameter.default!r}"
+        described.append(stars + name + re.sub(r" at 0x\w+", "", default))
+    return described
+
+
+def commands():
+    """Describe the arguments and the flags of each command."""
+    top = parser()
+    (group,) = (a for a in top._actions if isinstance(a, argparse._SubParsersAction))
+    parsers = {"itrlab": top} | {f"itrlab {name}": sub for name, sub in group.choices.items()}
+
+    def describe(name, action):
+        return name if action.required else f"{name}={action.default!r}"
+
+    return {
+        name: [describe(a.dest, a) for a in sub._actions if not a.option_strings and a is not group]
+        + ["*"]
+        + [describe(flag, a) for a in sub._actions for flag in a.option_strings]
+        for name, sub in parsers.items()
+    }
+
+
+def notebooks():
+    """Describe the parameters of each notebook."""
+    return {
+        path.stem: ["*", *(f"{k}={v!r}" for k, v in defaults(nbformat.read(path, 4)).items())]
+        for path in sorted((ROOT / "notebooks").glob("*.ipynb"))
+    }
+
+
+def names():
+    """Describe each name that is on the API page, or that the book's own code uses."""
+    page = (ROOT / "book/reference/api.md").read_text(encoding="utf-8")
+    cells = [ast.parse(code) for code in _books_code()]
+    found = {f"itrlab:{name}" for name in itrlab.__all__}
+    found |= set(_documented(page))
+    found |= {name for cell in cells for name in _imported(cell)}
+
+    # A member is promised if the API page, its class's docstring or the book's code names it.
+    used = {n.attr for cell in cells for n in ast.walk(cell) if isinstance(n, ast.Attribute)}
+    for name in sorted(found):
+        if inspect.isclass(kind := find(name)):
+            named = used | set(re.findall(r"^\s*(\w+) :", kind.__doc__ or "", re.MULTILINE))
+            found |= {f"{name}.{member}" for member in _attributes(kind) & named}
+    return {name: arguments(find(name)) for name in sorted(found)}
+
+
+def _documented(page):
+    directive = r"^\.\. auto(\w+):: (\S+)(\n +:members:(.*))?"
+    for kind, path, has_members, listed in re.findall(directive, page, re.MULTILINE):
+        members = re.findall(r"\w+", listed)
+        if kind != "module":
+            name = ":".join(path.rsplit(".", 1))
+            yield from [name, *(f"{name}.{member}" for member in members)]
+            continue
+        module = find(path)
+        own = [k for k, v in vars(module).items() if getattr(v, "__module__", "") == path]
+        for member in members or getattr(module, "__all__", [k for k in own if k[0] != "_"]):
+            yield f"{path}:{member}"
+            if has_members and inspect.isclass(thing := getattr(module, member)):
+                yield from (f"{path}:{member}.{name}" for name in _attributes(thing))
+
+
+def _books_code():
+    """Yield all the code of each page and each notebook."""
+    for path in sorted([ROOT / "README.md", *(ROOT / "book").rglob("*.md")]):
+        parts = blocks(path.read_text(encoding="utf-8"))
+        yield "\n".join(part.body for part in parts if part.kind in ("code-cell", "python"))
+    for path in sorted((ROOT / "notebooks").glob("*.ipynb")):
+        cells = nbformat.read(path, 4).cells
+        yield "\n".join(cell.source for cell in cells if cell.cell_type == "code")
+
+
+def _imported(code):
+    """Yield what some code imports from itrlab, and what it reads from a module so imported."""
+    modules = {"itrlab": "itrlab"}
+    for node in ast.walk(code):
+        if isinstance(node, ast.ImportFrom) and node.module.partition(".")[0] == "itrlab":
+            for alias in node.names:
+                yield f"{node.module}:{alias.name}"
+                if isinstance(find(f"{node.module}:{alias.name}"), types.ModuleType):
+                    modules[alias.asname or alias.name] = f"{node.module}.{alias.name}"
+    modules["itrlab.datasets"] = "itrlab.datasets"
+    for node in ast.walk(code):
+        if isinstance(node, ast.Attribute) and (owner := ast.unparse(node.value)) in modules:
+            yield f"{modules[owner]}:{node.attr}"

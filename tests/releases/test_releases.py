@@ -1,0 +1,132 @@
+"""Whatever a release offered still works, and gives the same results. `record.py` adds one."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from releases import interface
+from releases.record import FOLDER, analyse
+
+from itrlab import load_rule
+
+RELEASES = sorted(path.parent.name for path in FOLDER.glob("*/names.json"))
+SENTENCES = ("verdict", "warnings", "notes")  # their wording is not promised
+
+# Correcting a wrong result is no break. Give (release, analysis) the keys that it changes, and why.
+CORRECTED: dict[tuple[str, str], list[str]] = {}
+
+
+def recorded(release, part):
+    return json.loads((FOLDER / release / f"{part}.json").read_text(encoding="utf-8"))
+
+
+def breaks(old, new):
+    """Yield each way in which a call that suits the old arguments could fail, or mean otherwise."""
+    if old is None:
+        return
+    if new is None:
+        yield "it cannot be called"
+        return
+    old_names, new_names = ([entry.partition("=")[0] for entry in side] for side in (old, new))
+    by_position = old_names[: old.index("*")] if "*" in old else old_names
+    if new_names[: len(by_position)] != by_position:
+        yield f"its first arguments are no longer {by_position}"
+    for entry in set(old) - {"*"}:
+        if entry not in (new if "=" in entry else new_names):
+            yield f"{entry} is gone, or has another default"
+    for entry in set(new) - set(old):
+        if "=" not in entry and not entry.startswith("*"):
+            yield f"{entry} is now required"
+
+
+def differences(old, new, path=""):
+    """Yield each recorded value that is gone, or has changed by more than rounding."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key in old:
+            if key in new:
+                yield from differences(old[key], new[key], f"{path}/{key}")
+            else:
+                yield f"{path}/{key} is gone"
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        for i, pair in enumerate(zip(old, new, strict=True)):
+            yield from differences(*pair, f"{path}/{i}")
+    elif new != (pytest.approx(old, rel=1e-6, abs=1e-8) if isinstance(old, float) else old):
+        yield f"{path} was {old!r}, and is {new!r}"
+
+
+def test_the_first_release_is_recorded():
+    assert "34e2927" in RELEASES
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_name_takes_its_arguments(release):
+    faults = []
+    for name, old in recorded(release, "names").items():
+        try:
+            new = interface.arguments(interface.find(name))
+        except (ImportError, AttributeError):
+            faults.append(f"{name} is gone")
+        else:
+            faults += [f"{name}: {fault}" for fault in breaks(old, new)]
+    assert not faults
+
+
+@pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.parametrize("part", ["commands", "notebooks"])
+def test_every_flag_and_parameter_remains(release, part):
+    old, new = recorded(release, part), getattr(interface, part)()
+    assert not [f"{name}: {fault}" for name in old for fault in breaks(old[name], new.get(name))]
+
+
+@pytest.mark.parametrize(
+    ("release", "name"), [(r, name) for r in RELEASES for name in recorded(r, "analyses")]
+)
+def test_an_analysis_gives_the_same_json(release, name):
+    analysis = recorded(release, "analyses")[name]
+    old, new = analysis["json"], analyse(FOLDER / release, analysis["arguments"])
+    for key in [*SENTENCES, *CORRECTED.get((release, name), [])]:
+        assert type(new[key]) is type(old.pop(key))
+    assert not list(differences(old, new))
+
+
+@pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.parametrize("name", ["relearned", "budget"])  # between them, they run every cell
+def test_a_copy_of_the_analysis_notebook_runs(command, tmp_path, release, name):
+    shutil.copytree(FOLDER / release, tmp_path, dirs_exist_ok=True)
+    analysis = recorded(release, "analyses")[name]
+    files, *flags = analysis["arguments"].split(" --")
+    pairs = [*zip(("source", "target"), files.split(), strict=True)]
+    pairs += [(*flag.split(), "true")[:2] for flag in flags]
+    status, _, err = command("run", "./analysis.ipynb", *(x for p in pairs for x in ("-p", *p)))
+    assert status == 0, err
+    rule = load_rule("reports/rule.json")
+    assert not list(differences(analysis["json"]["rule"], rule.to_dict()))
+    advice = pd.read_csv("reports/recommendations.csv")["recommendation"]
+    assert advice.mean() == pytest.approx(analysis["json"]["treated_share"])
+    assert "Methods" in Path("reports/analysis.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("new", "is_break"),
+    [
+        (["a", "b=1", "*", "c=2", "d=3"], False),
+        (["a=0", "b=1", "c=2"], False),
+        (["a", "b=1"], True),
+        (["a", "b=1", "*", "c=3"], True),
+        (["a", "*", "b=1", "c=2"], True),
+        (["a", "d=0", "b=1", "*", "c=2"], True),
+        (["a", "b", "*", "c=2"], True),
+        (["a", "b=1", "*", "c=2", "d"], True),
+        (None, True),
+    ],
+)
+def test_a_break_is_told_from_an_addition(new, is_break):
+    assert any(breaks(["a", "b=1", "*", "c=2"], new)) == is_break
+
+
+def test_a_changed_result_is_told_from_rounding():
+    old = {"value": {"ci": [1.0, 2.0]}, "helps": False}
+    assert not any(differences(old, {"value": {"ci": [1 + 1e-9, 2.0]}, "helps": False, "new": 1}))
+    assert len(list(differences(old, {"value": {"ci": [1.0, 2.0001]}}))) == 2
