@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 from sksurv.ensemble import RandomSurvivalForest
 
+from itrlab._support.storage import write_text
 from itrlab.nuisance import Cox, SurvivalForest
 from itrlab.nuisance.adapters import as_survival_learner
 from itrlab.simulation import paper_design
-from itrlab.storage import write_text
 
 STUDIES, TIMES = 5, np.linspace(0.2, 4, 20)
 LEARNERS = {

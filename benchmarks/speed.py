@@ -20,12 +20,12 @@ import pandas as pd
 from lifelines import CoxPHFitter
 
 import itrlab
+from itrlab._support.parallel import one_thread
+from itrlab._support.storage import write_text
 from itrlab.estimators import PAPER_ESTIMATORS
 from itrlab.nuisance import Cox, Logistic
-from itrlab.parallel import one_thread
+from itrlab.search.trees import search_tree
 from itrlab.simulation import PAPER_SCENARIOS, Simulation, paper_design
-from itrlab.storage import write_text
-from itrlab.trees import search_tree
 
 DESIGN, OUTCOME = paper_design(), itrlab.RMST(4)
 Row = tuple[str, float, str, str]  # the work, the figure, its unit and the target

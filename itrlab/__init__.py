@@ -3,6 +3,7 @@
 from importlib.metadata import version
 
 from itrlab import datasets
+from itrlab._support import old_paths
 from itrlab.analysis import fit
 from itrlab.errors import InputError
 from itrlab.estimands import RMST, Estimand, SurvivalProbability
@@ -11,8 +12,10 @@ from itrlab.files.read import read_table
 from itrlab.nuisance import Models, Nuisances
 from itrlab.result import Result
 from itrlab.rules import TREAT_ALL, TREAT_NONE, LinearRule, TreeRule, load_rule
-from itrlab.search import search_linear
+from itrlab.search.genetic import search_linear
 from itrlab.study import Study
+
+old_paths.install()
 
 __version__ = version("itrlab")
 __all__ = [

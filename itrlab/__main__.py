@@ -2,6 +2,6 @@
 
 import sys
 
-from itrlab.cli import main
+from itrlab.app.cli import main
 
 sys.exit(main())

@@ -3,39 +3,28 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
-import numpy as np
+import pandas as pd
 
-from itrlab import inference
-from itrlab.arrays import Array, child_seed
-from itrlab.curves import evaluate, policy_terms
-from itrlab.diagnostics import diagnose
+from itrlab._support.arrays import child_seed
+from itrlab._support.parallel import Workers, one_thread
 from itrlab.errors import InputError, require_count, require_number
 from itrlab.estimands import Estimand
-from itrlab.estimators import SOURCE_ONLY, choose, score
-from itrlab.honest import honest_value
-from itrlab.imputation import impute
-from itrlab.learning import RuleClass
+from itrlab.estimators import DOUBLY_ROBUST, SOURCE_ONLY, choose, score
+from itrlab.inference import standard_errors
+from itrlab.inference.comparators import reported_terms, totals
+from itrlab.inference.diagnostics import diagnose
+from itrlab.inference.honest import honest_value
+from itrlab.inference.sensitivity import analyse_sensitivity
 from itrlab.nuisance import Models, Nuisances
 from itrlab.nuisance.folds import require_rows
-from itrlab.parallel import Workers, one_thread
+from itrlab.nuisance.imputation import impute
 from itrlab.result import Result
 from itrlab.rules import TREAT_ALL, TREAT_NONE, Rule
 from itrlab.scores import Scores
-from itrlab.sensitivity import analyse_sensitivity
+from itrlab.search.rule_class import RuleClass
 from itrlab.study import Study
-
-# From the values of (the rule, all, none, the budget at random) to what a result reports.
-QUANTITIES = {
-    "value": (1, 0, 0, 0),
-    "treat_all": (0, 1, 0, 0),
-    "treat_none": (0, 0, 1, 0),
-    "all_over_none": (0, 1, -1, 0),
-    "gain_over_all": (1, -1, 0, 0),
-    "gain_over_none": (1, 0, -1, 0),
-    "gain_over_random": (1, 0, 0, -1),
-}
-_CONTRASTS = np.array(list(QUANTITIES.values()), float)
 
 
 def fit(
@@ -148,23 +137,37 @@ def fit(
     with one_thread():
         fits = prepare(imputations, use_outcomes=True)
         diagnostics = diagnose(fits[0], estimator)
-        scores = Scores.average([score(one, estimator) for one in fits])
+        tables = [score(one, estimator) for one in fits]
+        scores = Scores.average(tables)
         chosen, history = (given, None) if given else rules.learn(scores, child_seed(seed, 2))
-        estimates = evaluate(fits, estimator, [chosen, 1, 0, budget or 0], _CONTRASTS)
+
+        # Each imputation gives estimates and their variances, and Rubin's rules pool them.
+        values, variances, draws = [], [], []
+        for one, table in zip(fits, tables, strict=True):
+            terms = reported_terms(table, table.decisions(chosen), budget)
+            values.append(totals(terms))
+            if estimator in DOUBLY_ROBUST and not resamples:
+                variances.append(standard_errors.influence_variances(one, terms, estimator))
+        if resamples:
+            statistic = partial(_resampled, estimator, rules if relearn else chosen, budget)
+            count = max(resamples, 2 * len(fits))
+            draws = standard_errors.bootstrap(fits, statistic, count, child_seed(seed, 3), workers)
+            variances = _bootstrap_variances(draws, len(fits))
         result = Result(
             study=study,
             estimator=estimator,
             rule=chosen,
             rule_class=None if given else rules,
-            estimates=dict(zip(QUANTITIES, estimates, strict=True)),
+            estimates=standard_errors.pool_by_name(pd.DataFrame(values), pd.DataFrame(variances)),
             diagnostics=diagnostics,
             scores=scores,
             fits=fits,
             history=history,
             seed=seed,
+            resamples=len(draws),
+            failed_resamples=draws.count(None),
+            relearned=[draw.rule for draw in draws if draw and relearn],
         )
-        if resamples:
-            result = _with_bootstrap(result, resamples, relearn, workers)
         if honest_folds and given is None:
             blind = prepare(repeats, use_outcomes=False)
             honest = honest_value(
@@ -191,34 +194,22 @@ def _given_rule(rule: Rule | str | None, rules: RuleClass, relearn: bool) -> Rul
     return rule if isinstance(rule, Rule) else {"all": TREAT_ALL, "none": TREAT_NONE}[rule]
 
 
-def _quantities(scores: Scores, rule: Rule, budget: float) -> Array:
-    return _CONTRASTS @ policy_terms(scores, [rule, 1, 0, budget]).sum(axis=1)
+class _Draw(NamedTuple):
+    """What one bootstrap resample gave."""
+
+    estimates: dict[str, float]
+    rule: Rule
 
 
 def _resampled(
-    estimator: str, rule: Rule | RuleClass, budget: float, fit: Nuisances, seed: int
-) -> tuple[Array, Rule]:
+    estimator: str, rule: Rule | RuleClass, budget: float | None, fit: Nuisances, seed: int
+) -> _Draw:
     scores = score(fit, estimator)
     used = rule if isinstance(rule, Rule) else rule.learn(scores, seed)[0]
-    return _quantities(scores, used, budget), used
+    return _Draw(totals(reported_terms(scores, scores.decisions(used), budget)), used)
 
 
-def _with_bootstrap(result: Result, resamples: int, relearn: bool, workers: Workers) -> Result:
-    """Replace the standard errors by the bootstrap's, with the resamples shared among the fits."""
-    fits, budget = result.fits, result.budget or 0
-    resamples = max(resamples, 2 * len(fits))
-    rule = result.rule_class if relearn and result.rule_class else result.rule
-    statistic = partial(_resampled, result.estimator, rule, budget)
-    draws = inference.bootstrap(fits, statistic, resamples, child_seed(result.seed, 3), workers)
-
-    groups = [[d[0] for d in draws[i :: len(fits)] if d is not None] for i in range(len(fits))]
-    within = np.array([np.var(group, axis=0, ddof=1) for group in groups if len(group) > 1])
-    values = [_quantities(score(one, result.estimator), result.rule, budget) for one in fits]
-    estimates = inference.pool(np.array(values), within)
-    return replace(
-        result,
-        estimates=dict(zip(QUANTITIES, estimates, strict=True)),
-        resamples=resamples,
-        failed_resamples=sum(draw is None for draw in draws),
-        relearned=[draw[1] for draw in draws if draw is not None] if relearn else [],
-    )
+def _bootstrap_variances(draws: list[_Draw | None], imputations: int) -> list[dict[str, float]]:
+    """Return the variances within each imputation. They took the resamples in turn."""
+    groups = [[d.estimates for d in draws[i::imputations] if d] for i in range(imputations)]
+    return [pd.DataFrame(group).var().to_dict() for group in groups if len(group) > 1]

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import softmax
 
-from itrlab.arrays import Array
+from itrlab._support.arrays import Array
+from itrlab._support.newton import Whitener, minimise
 from itrlab.errors import FitError, InputError, listing
-from itrlab.newton import Whitener, minimise
 
 REMEDY = (
     "Check that both samples use the same units, restrict the target to patients like those in "

@@ -6,7 +6,7 @@ stands for the paper's 1 / (N π_S), `e` for its e / N, and its means over the p
 
 import numpy as np
 
-from itrlab.arrays import Array
+from itrlab._support.arrays import Array
 
 
 def outcome_regression_formula(mu: Array, e: Array) -> float:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from itrlab.arrays import Array
+from itrlab._support.arrays import Array
 from itrlab.errors import InputError, require_choice
 from itrlab.nuisance import Nuisances
 from itrlab.scores import Scores

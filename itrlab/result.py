@@ -1,32 +1,20 @@
 """What `fit` returns."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from itrlab import curves, methods, report
-from itrlab.arrays import Array
-from itrlab.diagnostics import Diagnostics
-from itrlab.estimands import Estimand
 from itrlab.estimators import LABELS, available
-from itrlab.honest import Honest
-from itrlab.inference import Estimate
-from itrlab.learning import RuleClass
-from itrlab.nuisance import Nuisances
+from itrlab.inference import curves
+from itrlab.inference.findings import Findings
+from itrlab.report import html, methods, words
 from itrlab.rules import TREAT_ALL, TREAT_NONE, Rule
-from itrlab.scores import Scores
-from itrlab.sensitivity import Sensitivity
-from itrlab.study import Study
 
 JSON_VERSION = 1
 
 
-@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class Result:
+class Result(Findings):
     """A rule and the evidence on it. It prints as a summary, in a notebook or a terminal.
 
     Attributes
@@ -56,64 +44,10 @@ class Result:
         With `relearn`, the rule of each resample.
     """
 
-    study: Study
-    estimator: str
-    rule: Rule
-    rule_class: RuleClass | None
-    estimates: Mapping[str, Estimate]
-    diagnostics: Diagnostics
-    scores: Scores
-    fits: Sequence[Nuisances]
-    history: pd.DataFrame | None
-    seed: int
-    honest: Honest | None = None
-    sensitivity: Sensitivity | None = None
-    resamples: int = 0
-    failed_resamples: int = 0
-    relearned: Sequence[Rule] = field(default_factory=list)
-
-    @property
-    def estimand(self) -> Estimand:
-        """What the values measure."""
-        return self.fits[0].estimand
-
-    @property
-    def value(self) -> Estimate:
-        """The rule's value on all the data. If these data chose the rule, it is optimistic."""
-        return self.estimates["value"]
-
-    @property
-    def treat_all(self) -> Estimate:
-        """The value of treating everyone."""
-        return self.estimates["treat_all"]
-
-    @property
-    def treat_none(self) -> Estimate:
-        """The value of treating nobody."""
-        return self.estimates["treat_none"]
-
-    @property
-    def treated_share(self) -> float:
-        """The share of the target that the rule treats, by design weight."""
-        return self.scores.treated_share(self.rule)
-
-    @property
-    def budget(self) -> float | None:
-        """The largest share that the rule was allowed to treat."""
-        return self.rule_class.budget if self.rule_class else None
-
-    @property
-    def gains(self) -> Mapping[str, Estimate]:
-        """The gain over each comparator: the honest ones where there are any."""
-        if self.honest:
-            return self.honest.gains
-        names = ("all" if self.budget is None else "random", "none")
-        return {name: self.estimates[f"gain_over_{name}"] for name in names}
-
     @property
     def verdict(self) -> str:
         """What the data do and do not support, in plain words."""
-        return report.verdict(self)
+        return words.verdict(self)
 
     @property
     def methods(self) -> str:
@@ -123,48 +57,11 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         """Reasons for doubt, each with what to do next."""
-        return self.diagnostics.warnings + report.inference_warnings(self)
-
-    @property
-    def notes(self) -> list[str]:
-        """How the data were read, and what the fits had to work around."""
-        return list(dict.fromkeys(self.study.notes + [n for fit in self.fits for n in fit.notes]))
-
-    def recommendations(self) -> pd.DataFrame:
-        """Return the rule's decision for each target patient, or source patient without a target.
-
-        The index is the row's position in its table, so a dropped row is absent. ``imputed`` marks
-        a patient with an imputed covariate, who gets the decision of most imputations. With
-        `relearn`, ``flip_rate`` is the share of resamples whose rule decides otherwise.
-        """
-        study = self.study
-        table = pd.DataFrame(
-            {
-                "recommendation": (self._share_treating([self.rule]) >= 0.5).astype(int),
-                "imputed": np.isnan(study.x[self._patients]).any(axis=1),
-            },
-            index=np.flatnonzero(study.kept_target if study.m else study.kept_source),
-        )
-        if self.relearned:
-            table["flip_rate"] = np.abs(table["recommendation"] - self._relearned_share)
-        return table
-
-    @property
-    def stability(self) -> dict[str, float] | None:
-        """With `relearn`: the mean flip rate, and the share of patients who flip in over 20%."""
-        if not self.relearned:
-            return None
-        flips = self.recommendations()["flip_rate"]
-        weights = self.study.e if self.study.m else None
-        return {
-            "mean_flip_rate": float(np.average(flips, weights=weights)),
-            "unstable_share": float(np.average(flips > 0.2, weights=weights)),
-        }
+        return words.warnings(self)
 
     def survival_curves(self, times: Sequence[float] | None = None) -> pd.DataFrame:
         """Return the survival curves under the rule, treat-all and treat-none."""
-        rules = {"the rule": self.rule, "treat all": TREAT_ALL, "treat none": TREAT_NONE}
-        return curves.survival_curves(self.fits, rules, times, self.estimator)
+        return curves.survival_curves(self.fits, self._rules, times, self.estimator)
 
     def budget_curve(self, budgets: Sequence[float] | None = None) -> pd.DataFrame:
         """Return the in-sample value of the best linear rule at each budget."""
@@ -173,13 +70,13 @@ class Result:
 
     def compare_estimators(self) -> pd.DataFrame:
         """Return each estimator's value of this rule, of treat-all and of treat-none."""
-        calibrated = self.diagnostics.ess is not None
+        calibrated, rules = self.diagnostics.ess is not None, list(self._rules.values())
         rows = {
-            LABELS[name]: [e.estimate for e in curves.evaluate(self.fits, name, [self.rule, 1, 0])]
+            LABELS[name]: [e.estimate for e in curves.evaluate(self.fits, name, rules)]
             for name in available(self.study)
             if calibrated or "cw" not in name
         }
-        return pd.DataFrame(rows, index=["the rule", "treat all", "treat none"]).T
+        return pd.DataFrame(rows, index=list(self._rules)).T
 
     def to_dict(self) -> dict[str, Any]:
         """Return the object that ``itrlab fit --json`` prints."""
@@ -210,24 +107,12 @@ class Result:
             "notes": self.notes,
         }
 
+    @property
+    def _rules(self) -> dict[str, Rule]:
+        return {"the rule": self.rule, "treat all": TREAT_ALL, "treat none": TREAT_NONE}
+
     def __repr__(self) -> str:
-        return report.as_text(self)
+        return words.as_text(self)
 
     def _repr_html_(self) -> str:
-        return report.as_html(self)
-
-    @property
-    def _patients(self) -> slice:
-        return slice(self.study.n if self.study.m else 0, None)
-
-    @cached_property
-    def _relearned_share(self) -> Array:
-        return self._share_treating(self.relearned)
-
-    def _share_treating(self, rules: Sequence[Rule]) -> Array:
-        tables = [fit.study.x[self._patients] for fit in self.fits]
-        total = np.zeros(len(tables[0]))
-        for rule in rules:
-            for x in tables:
-                total += rule.decide(x, self.study.covariates)
-        return total / (len(rules) * len(tables))
+        return html.as_html(self)

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from itrlab.arrays import Array
+from itrlab._support.arrays import Array
+from itrlab._support.storage import write_text
 from itrlab.errors import InputError, listing
 from itrlab.inputs.columns import key, match, table_name
 from itrlab.inputs.covariates import Covariate, encode
-from itrlab.storage import write_text
 
 FORMAT, FORMAT_VERSION = "itrlab-rule", 1
 Levels = Mapping[str, Sequence[str]]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from itrlab.arrays import Array
+from itrlab._support.arrays import Array
 from itrlab.inputs.covariates import Covariate, column_names, select
 from itrlab.rules import Rule
 

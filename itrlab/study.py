@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from itrlab.arrays import Array, is_continuous
+from itrlab._support.arrays import Array, is_continuous
 from itrlab.errors import InputError, listing, require_choice
 from itrlab.inputs import covariates as coding
 from itrlab.inputs import formulas, outcomes

@@ -3,8 +3,8 @@ import pytest
 from helpers import frames
 from hypothesis import settings
 
-from itrlab.cli import main
-from itrlab.parallel import one_thread
+from itrlab._support.parallel import one_thread
+from itrlab.app.cli import main
 
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=20, database=None)

@@ -9,8 +9,8 @@ from lifelines.utils import restricted_mean_survival_time
 
 import itrlab
 from itrlab import TREAT_ALL, TREAT_NONE, datasets
-from itrlab.curves import evaluate, survival_curves
 from itrlab.estimators import ESTIMATORS
+from itrlab.inference.curves import evaluate, survival_curves
 
 seeds = st.integers(0, 10_000)
 

@@ -1,8 +1,10 @@
-"""The project's own rules: imports run one way, and notebooks are committed clean."""
+"""The project's own rules: no import runs in a circle, and notebooks are committed clean."""
 
 import ast
 import re
+from collections import defaultdict
 from dataclasses import fields
+from graphlib import CycleError, TopologicalSorter
 
 import nbformat
 import pandas as pd
@@ -10,31 +12,83 @@ import pytest
 from links import faults
 
 from itrlab import datasets
-from itrlab.options import Options
-from itrlab.project import project_root
-from itrlab.publishing.parameters import collect, defaults
+from itrlab._support.old_paths import MOVED
+from itrlab._support.project import project_root
+from itrlab.app.options import Options
+from itrlab.app.parameters import collect, defaults
 from itrlab.simulation import linear_design
 
 ROOT = project_root()
 LABS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
 
-def test_imports_follow_the_map_of_the_code():
-    text = (ROOT / "book/reference/code_map.md").read_text(encoding="utf-8").partition("## ")[0]
-    rows = re.findall(r"^\| \w+ \| (`.*?) \|", text, re.MULTILINE)
-    layer = {name: i for i, row in enumerate(rows) for name in re.findall(r"`(\w+)/?`", row)}
-    for path in (ROOT / "itrlab").rglob("*.py"):
-        own = path.relative_to(ROOT / "itrlab").parts[0].removesuffix(".py")
+def imports(package):
+    """Map each module to those of the package that it imports, in a function or for types too."""
+    paths = {path.relative_to(package.parent): path for path in package.rglob("*.py")}
+    files = {".".join(p.with_suffix("").parts).removesuffix(".__init__"): paths[p] for p in paths}
+    graph = {name: set() for name in files}
+    for name, path in files.items():
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if (
-                isinstance(node, ast.ImportFrom)
-                and node.module.startswith("itrlab")
-                and own[0] != "_"
-            ):
-                used = node.module.split(".")[1:2] or [
-                    n.name for n in node.names if n.name[0] != "_"
-                ]
-                assert all(layer[name] <= layer[own] for name in used), (path, used)
+            if isinstance(node, ast.Import):
+                graph[name] |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                assert not node.level, f"{name} has a relative import"
+                inner = (f"{node.module}.{alias.name}" for alias in node.names)
+                graph[name] |= {module if module in files else node.module for module in inner}
+    return {k: {m for m in v if m.split(".")[0] == package.name} for k, v in graph.items()}
+
+
+def by_folder(graph):
+    """Merge the modules of each folder into one."""
+    merged = defaultdict(set)
+    for name, used in graph.items():
+        own, *others = (".".join(module.split(".")[:2]) for module in (name, *used))
+        merged[own] |= set(others) - {own}
+    return merged
+
+
+def circle(graph):
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        return error.args[1]
+    return None
+
+
+def test_no_import_runs_in_a_circle():
+    graph = imports(ROOT / "itrlab")
+    assert "itrlab.report.words" in graph["itrlab.result"]
+    assert circle(graph) is None
+    assert circle(by_folder(graph)) is None
+
+
+def test_a_circle_is_found_wherever_it_hides(tmp_path):
+    (package := tmp_path / "lab").joinpath("words").mkdir(parents=True)
+    (package / "result.py").write_text("from lab.words import text")
+    (package / "words/text.py").write_text("")
+    (package / "words/html.py").write_text("if TYPE_CHECKING:\n    from lab.result import Result")
+    assert circle(imports(package)) is None
+    assert set(circle(by_folder(imports(package)))) == {"lab.result", "lab.words"}
+    (package / "words/text.py").write_text("def late():\n    import lab.result")
+    assert set(circle(imports(package))) == {"lab.result", "lab.words.text"}
+
+
+def test_the_top_of_the_library_is_short_and_the_tests_mirror_its_folders():
+    def folders(top):
+        return {path.parent.name for path in (ROOT / top).glob("*/*.py")}
+
+    assert len(list((ROOT / "itrlab").glob("*.py"))) <= 15
+    assert folders("tests") - {"releases"} == folders("itrlab")
+
+
+def test_the_project_itself_uses_no_old_path():
+    gone = [old for old in MOVED if not list((ROOT / "itrlab").glob(f"{old.replace('.', '/')}*"))]
+    assert "trees" in gone
+    pattern = re.compile(rf"itrlab\.({'|'.join(gone)})\b|itrlab import .*\b({'|'.join(gone)})\b")
+    for folder in ("itrlab", "book", "notebooks", "benchmarks"):
+        for path in (ROOT / folder).rglob("*"):
+            if path.suffix in (".py", ".md", ".ipynb"):
+                assert not pattern.search(path.read_text(encoding="utf-8")), path
 
 
 @pytest.mark.parametrize("path", LABS, ids=lambda path: path.stem)

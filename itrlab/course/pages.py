@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from IPython.display import HTML, display
 
+from itrlab._support.project import BOOK_VARIABLE, OUTPUT_VARIABLE
 from itrlab.estimators import LABELS
 from itrlab.plots import use_style
-from itrlab.project import BOOK_VARIABLE, OUTPUT_VARIABLE
-from itrlab.report import html_block
+from itrlab.report.html import html_block
 
 
 def start() -> None:

@@ -6,9 +6,9 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode, v4
 
+from itrlab._support.project import project_root
+from itrlab._support.storage import write_text
 from itrlab.course.markup import References, blocks
-from itrlab.project import project_root
-from itrlab.storage import write_text
 
 _INTRODUCTION = (
     "Read the chapter in the book first, then run the set-up cell. Each coding exercise ends in a "

@@ -11,7 +11,7 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from itrlab.arrays import Array
+from itrlab._support.arrays import Array
 from itrlab.errors import InputError
 from itrlab.inputs.columns import decimal_evidence
 

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from itrlab._support.storage import replacing
 from itrlab.errors import InputError
 from itrlab.files.read import read_table
 from itrlab.inputs.columns import Column, key, parse_number
 from itrlab.result import Result
-from itrlab.storage import replacing
 
 
 def _defuse_cell(cell: object) -> object:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from itrlab.arrays import Array
+from itrlab._support.arrays import Array
 from itrlab.errors import InputError, did_you_mean, listing
 
 # "None" is left out: it is an ordinary level of many clinical covariates.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from itrlab.arrays import Array
+from itrlab._support.arrays import Array
 from itrlab.errors import InputError, listing
 from itrlab.inputs.columns import key
 

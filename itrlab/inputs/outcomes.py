@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from itrlab.arrays import Array
+from itrlab._support.arrays import Array
 from itrlab.errors import InputError, listing
 from itrlab.inputs.columns import NO, YES, Column, key
 

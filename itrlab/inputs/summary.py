@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from itrlab.arrays import Array, is_continuous
+from itrlab._support.arrays import Array, is_continuous
 from itrlab.errors import InputError, listing
 from itrlab.inputs.columns import Column, find, key, tidy
 from itrlab.inputs.covariates import Covariate, column_names, owners

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from itrlab.arrays import Array, varies
+from itrlab._support.arrays import Array, varies
 from itrlab.errors import FitError, InputError
 from itrlab.nuisance.protocols import ProbabilityLearner, SurvivalLearner, step_values
 

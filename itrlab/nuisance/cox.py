@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from itrlab.arrays import Array
-from itrlab.newton import Whitener, minimise_or_penalise
+from itrlab._support.arrays import Array
+from itrlab._support.newton import Whitener, minimise_or_penalise
 from itrlab.nuisance.protocols import step_values
 
 

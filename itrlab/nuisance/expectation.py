@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg.blas import dtbsv
 
-from itrlab.arrays import Array, blocks
+from itrlab._support.arrays import Array, blocks
 from itrlab.estimands import Estimand
 from itrlab.nuisance.cox import CoxModel
 from itrlab.nuisance.protocols import SurvivalModel

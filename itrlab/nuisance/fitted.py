@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from itrlab.arrays import Array, child_seed, varies
+from itrlab._support.arrays import Array, child_seed, varies
 from itrlab.calibration import entropy_balance
 from itrlab.errors import FitError, InputError, listing
 from itrlab.estimands import Estimand

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from itrlab.arrays import Array
+from itrlab._support.arrays import Array
 from itrlab.errors import InputError
 from itrlab.study import Study
 

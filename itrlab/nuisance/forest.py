@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from itrlab.arrays import Array, blocks, is_continuous
+from itrlab._support.arrays import Array, blocks, is_continuous
 from itrlab.errors import require_count
 from itrlab.nuisance.cox import Cox
 from itrlab.nuisance.logistic import Logistic

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, logit
 
-from itrlab.arrays import Array
-from itrlab.newton import Whitener, minimise_or_penalise
+from itrlab._support.arrays import Array
+from itrlab._support.newton import Whitener, minimise_or_penalise
 
 
 @dataclass(frozen=True)

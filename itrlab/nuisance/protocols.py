@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from itrlab.arrays import Array
+from itrlab._support.arrays import Array
 
 
 class SurvivalModel(Protocol):

@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from itrlab.arrays import is_continuous
-from itrlab.diagnostics import patient_weights
+from itrlab._support.arrays import is_continuous
 from itrlab.errors import InputError
+from itrlab.inference.diagnostics import patient_weights
 from itrlab.nuisance.fitted import ARMS
 from itrlab.plots.style import BLUE, COLOURS, GREY, figure, literal
 from itrlab.result import Result

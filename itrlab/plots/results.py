@@ -5,11 +5,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from itrlab import report
 from itrlab.errors import InputError
-from itrlab.inference import Estimate
+from itrlab.inference.standard_errors import Estimate
 from itrlab.inputs.covariates import decode
 from itrlab.plots.style import BLACK, BLUE, COLOURS, GREY, ORANGE, RED, figure, literal
+from itrlab.report.words import value_rows
 from itrlab.result import Result
 from itrlab.rules import split_column
 
@@ -34,8 +34,8 @@ def _intervals(ax: Axes, rows: dict[str, Estimate], colours: list[str]) -> None:
 
 def values(result: Result) -> Figure:
     """Plot the values, and the gains that the verdict rests on, with 95% intervals."""
-    rows = {k: v for k, v in report.value_rows(result).items() if "gain" not in k}
-    gains = {f"Over {report.COMPARATORS[name]}": gain for name, gain in result.gains.items()}
+    rows = {k: v for k, v in value_rows(result).items() if "gain" not in k}
+    gains = {f"Over {result.rivals[name].words}": gain for name, gain in result.gains.items()}
     fig, (top, bottom) = figure(2, height=3.5, height_ratios=[len(rows), len(gains)])
     colours = [ORANGE if "optimistic" in name else BLUE for name in rows][:-2] + [RED, GREY]
     _intervals(top, rows, colours)
@@ -197,7 +197,7 @@ def sensitivity(result: Result) -> Figure:
         )
         ax.axhline(0, color=BLACK, lw=0.8)
         ax.axvline(analysis.delta, color=BLACK, ls=":", label="stated δ")
-        ax.set(title=f"Over {report.COMPARATORS[name]}", xlabel="δ, in the same units")
+        ax.set(title=f"Over {result.rivals[name].words}", xlabel="δ, in the same units")
     axes[0].set_ylabel(f"Gain: {_unit(result)}")
     fig.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return fig

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from itrlab.arrays import Array
+from itrlab._support.arrays import Array
 from itrlab.errors import require_count
 from itrlab.nuisance import Models
 from itrlab.study import Study

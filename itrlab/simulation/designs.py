@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import expit
 
-from itrlab.arrays import Array
+from itrlab._support.arrays import Array
 from itrlab.errors import InputError, require_choice, require_count, require_number
 from itrlab.nuisance import Models
 from itrlab.simulation.design import Design, OfPatients, independent_normals

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from itrlab.arrays import Array, child_seed
+from itrlab._support.arrays import Array, child_seed
 from itrlab.errors import InputError, require_choice, require_count
 from itrlab.estimands import RMST, Estimand
 from itrlab.estimators import DOUBLY_ROBUST, ESTIMATORS, PAPER_ESTIMATORS, score
-from itrlab.inference import bootstrap, influence_se
+from itrlab.inference.standard_errors import bootstrap, influence_se
 from itrlab.nuisance import Models, Nuisances
 from itrlab.rules import LinearRule
-from itrlab.search import search_linear
+from itrlab.search.genetic import search_linear
 from itrlab.simulation.design import Design
 from itrlab.simulation.runner import Experiment, Row, rows_or_failure
 from itrlab.simulation.scenarios import scenario

@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
-from itrlab.arrays import child_seed
+from itrlab._support.arrays import child_seed
 from itrlab.estimands import RMST
 from itrlab.estimators import score
-from itrlab.honest import honest_value
-from itrlab.inference import Estimate, influence_se
-from itrlab.learning import RuleClass
+from itrlab.inference.comparators import reported_terms
+from itrlab.inference.honest import honest_value
+from itrlab.inference.standard_errors import Estimate, influence_se
 from itrlab.nuisance import Nuisances
 from itrlab.rules import TREAT_ALL, TREAT_NONE
+from itrlab.search.rule_class import RuleClass
 from itrlab.simulation.design import Design
 from itrlab.simulation.experiments import describe_design
 from itrlab.simulation.runner import Row
@@ -54,8 +55,8 @@ class Honesty:
         fit = Nuisances(self.design.draw(child_seed(seed, 0)), estimand, self.design.right)
         scores = score(fit)
         rule, _ = rules.learn(scores, child_seed(seed, 1))
-        own = scores.terms(scores.decisions(rule))
-        terms = own, own - scores.terms(1), own - scores.terms(0)
+        named = reported_terms(scores, scores.decisions(rule), rules.budget)
+        terms = named["value"], named["gain_over_all"], named["gain_over_none"]
         results = [[Estimate(float(t.sum()), influence_se(fit, t)) for t in terms]]
         for repeats in (1, self.repeats):
             honest = honest_value([fit], "acw", rules, self.folds, repeats, child_seed(seed, 2))

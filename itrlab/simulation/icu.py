@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from itrlab.arrays import Array
+from itrlab._support.arrays import Array
 from itrlab.errors import require_choice, require_count
 from itrlab.rules import LinearRule
 from itrlab.simulation.design import Design

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from itrlab import eif
-from itrlab.arrays import Array
+from itrlab._support.arrays import Array
 from itrlab.estimands import RMST
 from itrlab.nuisance.expectation import backward_recursion
 from itrlab.rules import LinearRule

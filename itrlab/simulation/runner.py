@@ -17,10 +17,10 @@ from typing import Any, Protocol
 
 import pandas as pd
 
-from itrlab.arrays import child_seed
+from itrlab._support.arrays import child_seed
+from itrlab._support.parallel import Workers
+from itrlab._support.storage import require_writable, write_text
 from itrlab.errors import InputError, listing, require_count
-from itrlab.parallel import Workers
-from itrlab.storage import require_writable, write_text
 
 FORMAT_VERSION = 1
 Row = dict[str, Any]

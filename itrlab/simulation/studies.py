@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from itrlab._support.project import project_root
 from itrlab.errors import require_choice
 from itrlab.estimands import named_estimand
 from itrlab.estimators import PAPER_ESTIMATORS
 from itrlab.nuisance import Models
-from itrlab.project import project_root
 from itrlab.simulation.designs import paper_design
 from itrlab.simulation.experiments import Grid, Simulation
 from itrlab.simulation.honesty import Honesty

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from itrlab.inference import Estimate, Z
+from itrlab.inference.standard_errors import Estimate, Z
 
 
 def summarise(

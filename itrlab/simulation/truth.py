@@ -5,14 +5,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from itrlab.arrays import Array
+from itrlab._support.arrays import Array
+from itrlab._support.parallel import one_thread
 from itrlab.errors import require_choice
 from itrlab.estimands import RMST, Estimand
 from itrlab.inputs.covariates import Covariate
-from itrlab.parallel import one_thread
 from itrlab.rules import LinearRule, Rule
 from itrlab.scores import Scores
-from itrlab.search import Coordinates, Effort, Landscape, climb, polish
+from itrlab.search.genetic import Coordinates, Effort, Landscape, climb, polish
 from itrlab.simulation.design import Design
 
 

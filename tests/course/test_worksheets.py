@@ -7,11 +7,11 @@ import nbformat
 import pytest
 from nbformat import v4
 
+from itrlab._support.project import project_root
 from itrlab.course import check
 from itrlab.course.checks import NotYet
 from itrlab.course.markup import blocks
 from itrlab.course.worksheets import chapters, write_worksheets
-from itrlab.project import project_root
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,7 @@ import pytest
 from helpers import RULE, frames, quick_fit, study_of
 
 import itrlab
-from itrlab.curves import evaluate
+from itrlab.inference.curves import evaluate
 from itrlab.simulation import Truth, linear_design
 
 

@@ -15,10 +15,10 @@ from functools import reduce
 import nbformat
 
 import itrlab
-from itrlab.cli import parser
+from itrlab._support.project import project_root
+from itrlab.app.cli import parser
+from itrlab.app.parameters import defaults
 from itrlab.course.markup import blocks
-from itrlab.project import project_root
-from itrlab.publishing.parameters import defaults
 
 ROOT = project_root()
 

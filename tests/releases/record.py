@@ -15,7 +15,7 @@ from pathlib import Path
 from helpers import RULE, frames
 from releases import interface
 
-from itrlab.cli import main
+from itrlab.app.cli import main
 
 FOLDER = Path(__file__).parent
 COMMON = "--time time --event event --treatment treatment --covariates age,marker,stage --horizon 5"

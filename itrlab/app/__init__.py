@@ -1,0 +1,1 @@
+"""The commands, their options, and the running of notebooks and of the book."""

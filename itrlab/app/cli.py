@@ -1,0 +1,214 @@
+"""The ``itrlab`` command."""
+
+import argparse
+import io
+import json
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from itrlab import __version__
+from itrlab._support.storage import require_writable
+from itrlab.app.options import REQUIRED, Options
+from itrlab.errors import InputError
+from itrlab.files.read import read_table, split_sheet
+from itrlab.files.write import defuse, with_columns, write_table
+from itrlab.report.words import as_text, messages_text
+from itrlab.rules import load_rule
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. Return 0, or 2 for bad input, or 1 if a book or a notebook is broken."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # not every console has ≥
+    args = parser().parse_args(argv)
+    try:
+        return args.action(args) or 0
+    except InputError as error:
+        print(f"itrlab: error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("itrlab: interrupted.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def parser() -> argparse.ArgumentParser:
+    """Return the parser of every command."""
+    top = argparse.ArgumentParser(
+        prog="itrlab", description="Learn a treatment rule from a trial, for a target population."
+    )
+    top.add_argument("--version", action="version", version=f"itrlab {__version__}")
+    commands = top.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(action: Any) -> argparse.ArgumentParser:
+        # An abbreviation would stop working when a later option shares its start.
+        sub = commands.add_parser(
+            action.__name__.strip("_"),
+            help=action.__doc__,
+            description=action.__doc__,
+            allow_abbrev=False,
+        )
+        sub.set_defaults(action=action)
+        return sub
+
+    fit = command(_fit)
+    _add_options(fit, [option.name for option in fields(Options)])
+    fit.add_argument("--save-rule", metavar="FILE", help="write the rule as JSON, for itrlab apply")
+    fit.add_argument("--json", action="store_true", help="print the result as one JSON object")
+
+    apply = command(_apply)
+    apply.add_argument("rule", metavar="RULE.json")
+    apply.add_argument("patients", metavar="PATIENTS")
+    apply.add_argument(
+        "--out", metavar="FILE", help=".csv, .tsv, .xlsx or .parquet (standard output)"
+    )
+    apply.add_argument(
+        "--missing",
+        choices=["error", "skip"],
+        default="error",
+        help="skip leaves a blank where a covariate is missing",
+    )
+    _add_options(apply, ["decimal"])
+
+    run = command(_run)
+    run.add_argument(
+        "notebook", metavar="NOTEBOOK", help="a lab's name, such as analysis, or a path"
+    )
+    run.add_argument(
+        "-p",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set a parameter",
+    )
+    run.add_argument(
+        "-f", metavar="PARAMS.yaml", help="a file of parameters, or a preset such as paper"
+    )
+    run.add_argument("--out", metavar="DIR", default="reports", help="for the report (reports)")
+    run.add_argument("--jobs", metavar="N", help="short for -p jobs N")
+    run.add_argument("--scheduler", metavar="ADDRESS", help="short for -p scheduler ADDRESS")
+
+    book = command(_book)
+    book.add_argument(
+        "--out", metavar="DIR", default="_build/html", help="for the site (_build/html)"
+    )
+
+    exercises = command(_exercises)
+    exercises.add_argument("--out", metavar="DIR", required=True, help="for the notebooks")
+    exercises.add_argument("--instructor", action="store_true", help="include the solutions")
+
+    simulate = command(_simulate)
+    simulate.add_argument("name", metavar="NAME", help="such as misspecification or honest")
+    simulate.add_argument("--out", metavar="FILE", help="the results (runs/NAME.csv)")
+    simulate.add_argument("--replicates", type=int, metavar="N", help="(as in the book)")
+    simulate.add_argument("--seed", type=int, metavar="N", help="(as in the book)")
+    _add_options(simulate, ["jobs", "scheduler"])
+    return top
+
+
+def _add_options(command: argparse.ArgumentParser, names: list[str]) -> None:
+    for option in fields(Options):
+        if option.name not in names:
+            continue
+        kind, flag = option.metadata["kind"], "--" + option.name.replace("_", "-")
+        shown = "" if option.default is None or kind is bool else f" ({option.default})"
+        common = {"help": option.metadata["meaning"] + shown, "default": option.default}
+        if kind is bool:
+            command.add_argument(flag, action="store_true", **common)
+            continue
+        common |= {"metavar": option.metadata["value"], "type": str if kind is list else kind}
+        if option.name in ("source", "target"):
+            command.add_argument(
+                option.name, nargs=None if option.name in REQUIRED else "?", **common
+            )
+        else:
+            command.add_argument(flag, required=option.name in REQUIRED, **common)
+
+
+def _require_output(path: str | None, inputs: Sequence[str | None]) -> None:
+    if path is None:
+        return
+    require_writable(path)
+    if any(name and split_sheet(name)[0].resolve() == Path(path).resolve() for name in inputs):
+        raise InputError(f"{path} is an input, and would be overwritten. Choose another name.")
+
+
+def _fit(args: argparse.Namespace) -> None:
+    """Learn or evaluate a rule, without Jupyter."""
+    options = Options.pick(vars(args))
+    _require_output(args.save_rule, [args.source, args.target, args.target_summary])
+    result = options.fit(options.study(*options.read()), progress=True)
+    if args.save_rule:
+        result.rule.save(args.save_rule)
+    print(messages_text(result), file=sys.stderr)
+    if args.json:
+        print(json.dumps(result.to_dict(), indent=2, allow_nan=False))
+    else:
+        print("\n" + as_text(result, messages=False))
+
+
+def _apply(args: argparse.Namespace) -> None:
+    """Add a saved rule's recommendation to a table of patients."""
+    _require_output(args.out, [args.rule, args.patients])
+    rule, patients = load_rule(args.rule), read_table(args.patients, args.decimal, as_text=True)
+    advice = rule.predict(patients, args.missing)
+    table = with_columns(patients, advice.to_frame())
+    separator = patients.attrs.get("separator", ",")
+    if args.out:
+        write_table(table, args.out, separator)
+    else:
+        defuse(table).to_csv(sys.stdout, index=False, sep=separator, lineterminator="\n")
+    skipped = f" {advice.isna().sum():,} have no recommendation." * bool(advice.isna().any())
+    print(
+        f"The rule treats {advice.sum():,} of {len(advice):,} patients.{skipped}", file=sys.stderr
+    )
+
+
+def _run(args: argparse.Namespace) -> int:
+    """Run a notebook with your parameters, and write an HTML report."""
+    from itrlab.app.notebooks import NotebookFailed, run_notebook
+
+    short = [(name, getattr(args, name)) for name in ("jobs", "scheduler") if getattr(args, name)]
+    try:
+        written = run_notebook(args.notebook, args.f, args.p + short, Path(args.out))
+    except NotebookFailed as error:
+        print(f"itrlab: {error}", file=sys.stderr)
+        return 1
+    print("\n".join(f"Wrote {path}" for path in written))
+    return 0
+
+
+def _book(args: argparse.Namespace) -> int:
+    """Build the book, running every page."""
+    from itrlab.app.book import build_book
+
+    if not build_book(Path(args.out)):
+        print("itrlab: the build failed, and no output was changed. See above.", file=sys.stderr)
+        return 1
+    print(f"Open {Path(args.out) / 'index.html'}")
+    return 0
+
+
+def _exercises(args: argparse.Namespace) -> None:
+    """Write a notebook of exercises for each chapter."""
+    from itrlab.course.worksheets import write_worksheets
+
+    for path, is_new in write_worksheets(Path(args.out), args.instructor).items():
+        print(f"Wrote {path}" if is_new else f"Kept {path}, which is already there")
+
+
+def _simulate(args: argparse.Namespace) -> None:
+    """Repeat, or resume, one of the book's stored simulations."""
+    from itrlab.simulation.studies import repeat
+
+    path = args.out or f"runs/{args.name}.csv"
+    run = repeat(args.name, path, args.replicates, args.seed, args.jobs, args.scheduler)
+    print(f"{run.provenance}\nThe results are in {path}")

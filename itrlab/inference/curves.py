@@ -1,0 +1,130 @@
+"""Values of rules that are held fixed: side by side, over time, and against a budget."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from itrlab._support.arrays import Array
+from itrlab.estimands import SurvivalProbability
+from itrlab.estimators import DOUBLY_ROBUST, choose, score
+from itrlab.inference.standard_errors import Estimate, influence_se, pool
+from itrlab.nuisance import Nuisances
+from itrlab.rules import Rule
+from itrlab.scores import Scores
+from itrlab.search.budget import rules_by_budget
+
+Policy = Rule | float
+"""A rule, or a share of patients to treat at random."""
+
+
+def policy_terms(scores: Scores, policies: Sequence[Policy]) -> Array:
+    """Return each row's term in the value of each policy, with a row for each policy."""
+    return np.array(
+        [scores.terms(scores.decisions(p) if isinstance(p, Rule) else p) for p in policies]
+    )
+
+
+def evaluate(
+    fits: Sequence[Nuisances],
+    estimator: str,
+    policies: Sequence[Policy],
+    contrasts: Array | None = None,
+) -> list[Estimate]:
+    """Estimate values, or contrasts of them, with influence-function errors for ACW and DR."""
+    estimates, variances, robust = [], [], estimator in DOUBLY_ROBUST
+    for fit in fits:
+        terms = policy_terms(score(fit, estimator), policies)
+        terms = terms if contrasts is None else contrasts @ terms
+        estimates.append(terms.sum(axis=1))
+        variances.append([influence_se(fit, row, estimator) ** 2 for row in terms if robust])
+    return pool(np.array(estimates), np.array(variances) if robust else None)
+
+
+def as_row(estimate: Estimate) -> dict[str, float]:
+    """Return an estimate and its interval as a row of a table."""
+    low, high = estimate.ci or (np.nan, np.nan)
+    return {"estimate": estimate.estimate, "low": low, "high": high}
+
+
+def survival_curves(
+    nuisances: Nuisances | Sequence[Nuisances],
+    rules: Mapping[str, Rule],
+    times: Sequence[float] | Array | None = None,
+    estimator: str | None = None,
+) -> pd.DataFrame:
+    """Estimate the whole curve S_d(t) under each rule.
+
+    Each point is its own estimate of a survival probability. Weighted estimates can therefore
+    rise a little, or leave the range 0 to 1, and they are returned as they are.
+
+    Parameters
+    ----------
+    nuisances : Nuisances or sequence of Nuisances
+        One fit, or one for each imputation.
+    rules : mapping of str to Rule
+        The rules, by name.
+    times : sequence of float, optional
+        The default is 20 even steps up to the horizon.
+    estimator : str, optional
+        As in `score`.
+
+    Returns
+    -------
+    DataFrame
+        The columns ``rule``, ``time`` and ``estimate``, and for ACW and DR the pointwise
+        interval ``low`` to ``high`` from the influence function.
+    """
+    fits = [nuisances] if isinstance(nuisances, Nuisances) else list(nuisances)
+    estimator, rows = choose(estimator, fits[0].study), []
+    for time in np.linspace(0, fits[0].estimand.horizon, 21) if times is None else times:
+        estimand = SurvivalProbability(max(float(time), 1e-300))
+        fits = [fit.using(estimand=estimand) for fit in fits]
+        estimates = evaluate(fits, estimator, list(rules.values()))
+        for name, estimate in zip(rules, estimates, strict=True):
+            rows.append({"rule": name, "time": time} | as_row(estimate))
+    return pd.DataFrame(rows)
+
+
+def budget_curve(
+    nuisances: Nuisances | Sequence[Nuisances],
+    budgets: Sequence[float] | None = None,
+    estimator: str | None = None,
+    rule_covariates: Sequence[str] | None = None,
+    seed: int = 0,
+) -> pd.DataFrame:
+    """Estimate the value of the best linear rule at each budget, and of treating at random.
+
+    Each rule is valued on the data that chose it, so the curve is optimistic, and its bands do
+    not allow for that. `itrlab.fit` gives the honest value at one budget.
+
+    Parameters
+    ----------
+    nuisances : Nuisances or sequence of Nuisances
+        One fit, or one for each imputation.
+    budgets : sequence of float, optional
+        The default is 0, 0.1, ..., 1.
+    estimator : str, optional
+        As in `score`.
+    rule_covariates : sequence of str, optional
+        What the rules may use.
+    seed : int
+        Seeds the searches.
+
+    Returns
+    -------
+    DataFrame
+        Two rows for each ``budget``, whose ``policy`` is "best rule" or "random", with
+        ``treated_share``, ``estimate`` and the pointwise interval ``low`` to ``high``.
+    """
+    fits = [nuisances] if isinstance(nuisances, Nuisances) else list(nuisances)
+    estimator = choose(estimator, fits[0].study)
+    budgets = [step / 10 for step in range(11)] if budgets is None else list(budgets)
+    scores = Scores.average([score(fit, estimator) for fit in fits]).restrict(rule_covariates)
+    rows = []
+    for budget, rule in zip(budgets, rules_by_budget(scores, budgets, seed), strict=True):
+        shares = {"best rule": scores.treated_share(rule), "random": budget}
+        for policy, value in zip(shares, evaluate(fits, estimator, [rule, budget]), strict=True):
+            row = {"budget": budget, "policy": policy, "treated_share": shares[policy]}
+            rows.append(row | as_row(value))
+    return pd.DataFrame(rows)

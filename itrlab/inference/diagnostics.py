@@ -1,0 +1,284 @@
+"""What to look at before any estimate: follow-up, overlap, balance, weights and model fit."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from itrlab._support.arrays import Array, varies
+from itrlab.calibration import effective_sample_size
+from itrlab.errors import FitError, InputError, listing
+from itrlab.estimands import Estimand
+from itrlab.estimators import SOURCE_ONLY
+from itrlab.inputs.covariates import independent
+from itrlab.nuisance import Nuisances
+from itrlab.nuisance.cox import CoxModel
+from itrlab.nuisance.fitted import ARMS
+from itrlab.study import Study
+
+FEW_AT_RISK = 10
+LARGE_WEIGHT = 20
+PH_LEVEL, PH_ROWS = 0.01, 3000
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """Tables that show whether the data can bear the analysis. Those without a target are None.
+
+    Attributes
+    ----------
+    follow_up : DataFrame
+        Each arm's size, events and follow-up, against the horizon.
+    overlap : DataFrame or None
+        Each covariate's range in both samples, and the target patients outside the source's.
+    balance : DataFrame or None
+        Each feature's means, and standardised differences before and after calibration.
+    ess : float or None
+        The calibration weights' effective sample size.
+    weights : DataFrame
+        Quantiles of each kind of weight, and the number of floored rows.
+    proportional_hazards : DataFrame or None
+        lifelines' test for each term of each arm's Cox model.
+    warnings : list of str
+        What looks wrong, and what to do next.
+    """
+
+    follow_up: pd.DataFrame
+    overlap: pd.DataFrame | None
+    balance: pd.DataFrame | None
+    ess: float | None
+    weights: pd.DataFrame
+    proportional_hazards: pd.DataFrame | None
+    warnings: list[str]
+
+
+def diagnose(fit: Nuisances, estimator: str = "acw") -> Diagnostics:
+    """Check a study and its nuisance models.
+
+    Parameters
+    ----------
+    fit : Nuisances
+        The study and its models.
+    estimator : str
+        An estimator that ignores the target survives a failed calibration.
+
+    Returns
+    -------
+    Diagnostics
+        The tables and the warnings.
+
+    Raises
+    ------
+    InputError
+        If the horizon lies beyond the follow-up, or calibration is impossible.
+    """
+    study, found = fit.study, list[str]()
+    times = follow_up(study, fit.estimand, found)
+    ranges = overlap(study, found) if study.m else None
+    means = ess = None
+    if study.has_target:
+        try:
+            means, ess = balance(fit), effective_sample_size(fit.q)
+        except FitError as error:
+            if estimator not in SOURCE_ONLY:
+                raise
+            found.append(str(error))
+    if study.has_target and estimator in SOURCE_ONLY:
+        found.append(
+            f"The estimator {estimator!r} ignores the target: its values describe the source "
+            "population. Use 'acw' for the target's."
+        )
+    if ess is not None and ess < study.n / 4:
+        found.append(
+            f"The effective sample size is {ess:.1f}, under a quarter of the {study.n:,} source "
+            "patients, so a few of them carry the answer. Find the covariates that differ most "
+            "in the balance table, and consider a narrower target."
+        )
+    sizes = weight_summary(fit, ess is not None, found)
+    return Diagnostics(times, ranges, means, ess, sizes, proportional_hazards(fit, found), found)
+
+
+def follow_up(study: Study, estimand: Estimand, found: list[str]) -> pd.DataFrame:
+    """Compare each arm's follow-up with the horizon, and refuse a horizon beyond it."""
+    horizon, rows = estimand.horizon, {}
+    for arm, name in enumerate(ARMS):
+        time, event = study.time[study.treatment == arm], study.event[study.treatment == arm]
+        when, deaths = np.unique(time[event == 1], return_counts=True)
+        at_risk = len(time) - np.searchsorted(np.sort(time), when)
+        rows[name] = {
+            "patients": len(time),
+            "events by horizon": int(deaths[when <= horizon].sum()),
+            "censored before horizon": int((~estimand.is_complete(time, event)).sum()),
+            "followed to horizon": int((time >= horizon).sum()),
+            "longest follow-up": float(time.max()),
+            "survival at horizon": float(np.prod((1 - deaths / at_risk)[when <= horizon])),
+        }
+    short = {name: row for name, row in rows.items() if row["longest follow-up"] < horizon}
+    if open_ended := [name for name, row in short.items() if row["survival at horizon"] >= 0.05]:
+        name = min(open_ended, key=lambda name: rows[name]["longest follow-up"])
+        raise InputError(
+            f"The horizon {horizon:g} lies beyond the follow-up of the {name} arm, of which "
+            f"{rows[name]['survival at horizon']:.0%} were still free of the event. The longest "
+            f"horizon that the data support is {rows[name]['longest follow-up']:.12g}. Shorten "
+            f"it, and check that it is in the units of {study.time_name!r}."
+        )
+    for name, row in rows.items():
+        if name in short:
+            found.append(
+                f"The horizon {horizon:g} lies beyond the {name} arm's follow-up, which ends at "
+                f"{row['longest follow-up']:g} with survival at {row['survival at horizon']:.1%}. "
+                "The curve is held flat from there. A shorter horizon avoids that assumption."
+            )
+        elif row["followed to horizon"] < FEW_AT_RISK and row["censored before horizon"]:
+            found.append(
+                f"Only {row['followed to horizon']} {name} patients were followed to the horizon, "
+                "so the end of their curve is uncertain. Try a shorter horizon."
+            )
+        if not row["events by horizon"]:
+            found.append(
+                f"The {name} arm has no events by the horizon, so its survival is flat at 1 and "
+                "the intervals show too little uncertainty. Check the event coding and the horizon."
+            )
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def overlap(study: Study, found: list[str]) -> pd.DataFrame:
+    """Compare each covariate's range in the two samples. Calibration can converge without it."""
+    source, target = study.x[: study.n], study.x[study.n :]
+    low, high = source.min(axis=0), source.max(axis=0)
+    outside = (target < low) | (target > high)
+    table = pd.DataFrame(
+        {
+            "source min": low,
+            "source max": high,
+            "target min": target.min(axis=0),
+            "target max": target.max(axis=0),
+            "target outside": outside.sum(axis=0),
+        },
+        index=study.columns,
+    )
+    if count := outside.any(axis=1).sum():
+        worst = table[table["target outside"] > 0].sort_values("target outside", ascending=False)
+        details = [
+            f"{name}: {int(n):,} outside {a:.4g} to {b:.4g}"
+            for name, a, b, _, _, n in worst.itertuples()
+        ]
+        found.append(
+            f"{count:,} of the {study.m:,} target patients ({count / study.m:.1%}) lie outside the "
+            f"source's range ({listing(details, 5)}). For them the models extrapolate. Restrict "
+            "the target to the source's range, or do not apply the rule to them."
+        )
+    return table
+
+
+def balance(fit: Nuisances) -> pd.DataFrame:
+    """Compare the means of the calibrated features, and of any covariate that is not among them."""
+    study, tables = fit.study, []
+    for features in [fit.calibration_features, *([study.features()] if study.m else [])]:
+        source = features.source
+        target = study.e @ features.target if study.m else features.target[0]
+        sd = np.where(varies(source), source.std(axis=0), np.inf)
+        before, after = source.mean(axis=0), fit.q @ source
+        columns = {"target": target, "source": before, "weighted source": after}
+        columns["difference before"] = (before - target) / sd
+        columns["difference after"] = np.round((after - target) / sd, 6) + 0.0
+        tables.append(pd.DataFrame(columns, index=features.names))
+    table = pd.concat(tables)
+    return table[~table.index.duplicated()]
+
+
+def patient_weights(fit: Nuisances, calibrated: bool = True) -> dict[str, Array]:
+    """Return each source patient's weights, on a scale where 1 is no weighting."""
+    own_arm = np.arange(fit.study.n), fit.study.treatment
+    weights = {"treatment": 1 / fit.pi[own_arm], "censoring": 1 / fit.s_c}
+    return ({"calibration": fit.study.n * fit.q} if calibrated else {}) | weights
+
+
+def weight_summary(fit: Nuisances, calibrated: bool, found: list[str]) -> pd.DataFrame:
+    """Describe the weights, and count the rows that the floor changed."""
+    floor, weights = fit.models.floor, patient_weights(fit, calibrated)
+    own = np.where(fit.study.treatment == 1, fit.propensity, 1 - fit.propensity)
+    floored = {"treatment": (own < floor).sum(), "censoring": (fit.uncensored < floor).sum()}
+    table = pd.DataFrame(
+        [np.quantile(w, [0, 0.5, 0.99, 1]) for w in weights.values()],
+        index=list(weights),
+        columns=["least", "median", "99th percentile", "largest"],
+    )
+    table["floored rows"] = [floored.get(name, 0) for name in weights]
+    remedies = {
+        "treatment": "Simplify the propensity model, or give the known randomisation probability",
+        "censoring": "Try a shorter horizon, or a simpler censoring model",
+    }
+    for name, remedy in remedies.items():
+        if floored[name]:
+            found.append(
+                f"The floor of {floor:g} capped the {name} weight of {floored[name]} source "
+                f"row{'s' * int(floored[name] > 1)}. {remedy}, and see if another floor matters."
+            )
+        elif weights[name].max() > LARGE_WEIGHT:
+            found.append(f"The largest {name} weight is {weights[name].max():.0f}. {remedy}.")
+    # A patient who had no chance of the other arm has a small weight, so no weight shows it.
+    one_sided = (np.minimum(own, 1 - own) < 1 / LARGE_WEIGHT).mean()
+    if one_sided > 0.1:
+        found.append(
+            f"{one_sided:.0%} of the source had under a 5% chance of one arm, so for patients like "
+            "them the comparison rests on the outcome model. Restrict both samples to patients "
+            "who could have had either treatment."
+        )
+    return table
+
+
+def proportional_hazards(fit: Nuisances, found: list[str]) -> pd.DataFrame | None:
+    """Run lifelines' test on each arm's Cox model for the events."""
+    if fit.models.learner != "cox" or fit.models.outcome_learner is not None:
+        return None
+    tables = {}
+    for arm, name in enumerate(ARMS):
+        model = fit.survival_model("outcome", arm)
+        if isinstance(model, CoxModel) and len(model.times) > 2 and not model.penalised:
+            table = _schoenfeld_test(fit, arm, model)
+            if table is None:
+                fit.notes.append(f"Proportional hazards could not be tested in the {name} arm.")
+            elif len(table):
+                tables[name] = table
+    if not tables:
+        return None
+    table = pd.concat(tables, names=["arm", "term"])
+    doubtful = table[table["p"] < PH_LEVEL / len(table)]  # Bonferroni: there are many terms
+    if len(doubtful):
+        terms = [f"{term} ({arm} arm, p = {p:.1g})" for (arm, term), p in doubtful["p"].items()]
+        found.append(
+            f"Hazards may not be proportional in {listing(terms, 4)}. ACW and DR stay valid if "
+            "their weights are right. Compare with --learner forest, or revise --outcome-model."
+        )
+    return table
+
+
+def _schoenfeld_test(fit: Nuisances, arm: int, model: CoxModel) -> pd.DataFrame | None:
+    from lifelines import CoxPHFitter
+    from lifelines.exceptions import ConvergenceError, ConvergenceWarning
+    from lifelines.statistics import proportional_hazard_test
+
+    features = fit.study.features(fit.models.formula("outcome", arm))
+    rows = np.flatnonzero(fit.study.treatment == arm)
+    if len(rows) > PH_ROWS:  # lifelines is slow, and with more rows any trifle is significant
+        rows = np.random.default_rng(0).choice(rows, PH_ROWS, replace=False)
+    keep = independent(features.source[rows])
+    if not keep.any():
+        return pd.DataFrame()
+    x = features.source[rows][:, keep]
+    data = pd.DataFrame((x - x.mean(axis=0)) / x.std(axis=0)).add_prefix("x")
+    terms = list(data.columns)
+    data = data.assign(time=fit.study.time[rows], event=fit.study.event[rows])
+    with warnings.catch_warnings():
+        for kind in (ConvergenceWarning, RuntimeWarning):
+            warnings.simplefilter("error", kind)  # the caller reports a test that failed
+        try:
+            start = model.coefficients[keep] * x.std(axis=0)
+            cox = CoxPHFitter().fit(data, "time", "event", initial_point=start)
+            test = proportional_hazard_test(cox, data, time_transform="rank").summary.loc[terms]
+        except (ConvergenceError, ConvergenceWarning, RuntimeWarning):
+            return None
+    names = np.array(features.names)[keep]
+    return pd.DataFrame({"statistic": test["test_statistic"].values, "p": test["p"].values}, names)

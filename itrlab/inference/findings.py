@@ -1,0 +1,136 @@
+"""All that one analysis found, before any of it is put into words."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from itrlab._support.arrays import Array
+from itrlab.estimands import Estimand
+from itrlab.inference.comparators import Comparator, rivals
+from itrlab.inference.diagnostics import Diagnostics
+from itrlab.inference.honest import Honest
+from itrlab.inference.sensitivity import Sensitivity
+from itrlab.inference.standard_errors import Estimate
+from itrlab.nuisance import Nuisances
+from itrlab.rules import Rule
+from itrlab.scores import Scores
+from itrlab.search.rule_class import RuleClass
+from itrlab.study import Study
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Findings:
+    """The numbers of a `Result`, which describes each field. A report reads only these."""
+
+    study: Study
+    estimator: str
+    rule: Rule
+    rule_class: RuleClass | None
+    estimates: Mapping[str, Estimate]
+    diagnostics: Diagnostics
+    scores: Scores
+    fits: Sequence[Nuisances]
+    history: pd.DataFrame | None
+    seed: int
+    honest: Honest | None = None
+    sensitivity: Sensitivity | None = None
+    resamples: int = 0
+    failed_resamples: int = 0
+    relearned: Sequence[Rule] = field(default_factory=list)
+
+    @property
+    def estimand(self) -> Estimand:
+        """What the values measure."""
+        return self.fits[0].estimand
+
+    @property
+    def value(self) -> Estimate:
+        """The rule's value on all the data. If these data chose the rule, it is optimistic."""
+        return self.estimates["value"]
+
+    @property
+    def treat_all(self) -> Estimate:
+        """The value of treating everyone."""
+        return self.estimates["treat_all"]
+
+    @property
+    def treat_none(self) -> Estimate:
+        """The value of treating nobody."""
+        return self.estimates["treat_none"]
+
+    @property
+    def treated_share(self) -> float:
+        """The share of the target that the rule treats, by design weight."""
+        return self.scores.treated_share(self.rule)
+
+    @property
+    def budget(self) -> float | None:
+        """The largest share that the rule was allowed to treat."""
+        return self.rule_class.budget if self.rule_class else None
+
+    @property
+    def rivals(self) -> Mapping[str, Comparator]:
+        """The comparators that the rule must beat."""
+        return rivals(self.budget)
+
+    @property
+    def gains(self) -> Mapping[str, Estimate]:
+        """The gain over each comparator: the honest ones where there are any."""
+        if self.honest:
+            return self.honest.gains
+        return {name: self.estimates[f"gain_over_{name}"] for name in self.rivals}
+
+    @property
+    def notes(self) -> list[str]:
+        """How the data were read, and what the fits had to work around."""
+        return list(dict.fromkeys(self.study.notes + [n for fit in self.fits for n in fit.notes]))
+
+    def recommendations(self) -> pd.DataFrame:
+        """Return the rule's decision for each target patient, or source patient without a target.
+
+        The index is the row's position in its table, so a dropped row is absent. ``imputed`` marks
+        a patient with an imputed covariate, who gets the decision of most imputations. With
+        `relearn`, ``flip_rate`` is the share of resamples whose rule decides otherwise.
+        """
+        study = self.study
+        table = pd.DataFrame(
+            {
+                "recommendation": (self._share_treating([self.rule]) >= 0.5).astype(int),
+                "imputed": np.isnan(study.x[self._patients]).any(axis=1),
+            },
+            index=np.flatnonzero(study.kept_target if study.m else study.kept_source),
+        )
+        if self.relearned:
+            table["flip_rate"] = np.abs(table["recommendation"] - self._relearned_share)
+        return table
+
+    @property
+    def stability(self) -> dict[str, float] | None:
+        """With `relearn`: the mean flip rate, and the share of patients who flip in over 20%."""
+        if not self.relearned:
+            return None
+        flips = self.recommendations()["flip_rate"]
+        weights = self.study.e if self.study.m else None
+        return {
+            "mean_flip_rate": float(np.average(flips, weights=weights)),
+            "unstable_share": float(np.average(flips > 0.2, weights=weights)),
+        }
+
+    @property
+    def _patients(self) -> slice:
+        return slice(self.study.n if self.study.m else 0, None)
+
+    @cached_property
+    def _relearned_share(self) -> Array:
+        return self._share_treating(self.relearned)
+
+    def _share_treating(self, rules: Sequence[Rule]) -> Array:
+        tables = [fit.study.x[self._patients] for fit in self.fits]
+        total = np.zeros(len(tables[0]))
+        for rule in rules:
+            for x in tables:
+                total += rule.decide(x, self.study.covariates)
+        return total / (len(rules) * len(tables))

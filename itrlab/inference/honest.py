@@ -1,0 +1,188 @@
+"""The honest value: learn a rule on some folds, and score it on the patients it never saw."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from itrlab._support.arrays import child_seed
+from itrlab._support.parallel import Workers
+from itrlab.estimators import SOURCE_ONLY, score
+from itrlab.inference.comparators import reported_terms, rivals, totals
+from itrlab.inference.standard_errors import Estimate, influence_variances, pool_by_name
+from itrlab.nuisance import Nuisances
+from itrlab.nuisance.folds import Folds, require_rows
+from itrlab.rules import Rule
+from itrlab.search.genetic import MOST_ROWS, Effort
+from itrlab.search.rule_class import RuleClass
+
+# Dozens of rules are learned, and the last decimals of a maximum do not carry to new patients.
+FOLD_EFFORT = Effort(population=50, generations=3, starts=1, patience=2)
+
+
+@dataclass(frozen=True)
+class Honest:
+    """How well the rule-learning procedure does on held-out patients.
+
+    Attributes
+    ----------
+    value : Estimate
+        The held-out value.
+    gain_over_all : Estimate
+        Its gain over treating everyone.
+    gain_over_none : Estimate
+        Its gain over treating nobody.
+    gain_over_random : Estimate or None
+        Under a budget, the gain over spending that budget at random.
+    treated_share : float
+        The share of held-out patients whom the rules treat.
+    folds : int
+        The folds of one split.
+    repeats : int
+        The number of splits.
+    split_error : float
+        The standard error with which the weaker gain would change under another seed.
+    """
+
+    value: Estimate
+    gain_over_all: Estimate
+    gain_over_none: Estimate
+    gain_over_random: Estimate | None
+    treated_share: float
+    folds: int
+    repeats: int
+    split_error: float
+
+    @property
+    def gains(self) -> dict[str, Estimate]:
+        """The two gains that the verdict rests on. A budget puts treat-all out of reach."""
+        if self.gain_over_random is None:
+            return {"all": self.gain_over_all, "none": self.gain_over_none}
+        return {"random": self.gain_over_random, "none": self.gain_over_none}
+
+    @property
+    def personalising_helps(self) -> bool:
+        """Whether the intervals of both gains lie above zero."""
+        return all(gain.above_zero for gain in self.gains.values())
+
+    @property
+    def borderline(self) -> bool:
+        """Whether another seed could plausibly change the verdict."""
+        margin = min(gain.ci[0] for gain in self.gains.values() if gain.ci)
+        return abs(margin) < 3 * self.split_error
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the honest results as JSON data."""
+        return {
+            "value": self.value.to_dict(),
+            "gain_over_all": self.gain_over_all.to_dict(),
+            "gain_over_none": self.gain_over_none.to_dict(),
+            "gain_over_random": self.gain_over_random and self.gain_over_random.to_dict(),
+            "personalising_helps": self.personalising_helps,
+            "borderline": self.borderline,
+            "folds": self.folds,
+            "repeats": self.repeats,
+        }
+
+
+def fold_rules(
+    fit: Nuisances, folds: Folds, estimator: str, rule_class: RuleClass, seed: int
+) -> list[Rule]:
+    """Learn a rule for each fold. Every model that touches an outcome is refitted without it."""
+    rules = []
+    for fold in range(folds.count):
+        rng = np.random.default_rng(child_seed(seed, fold, 0))
+        target = np.flatnonzero((folds.target != fold) | (fit.study.m < 2 * folds.count))
+        if len(target) > MOST_ROWS:
+            target = rng.choice(target, MOST_ROWS, replace=False)
+        training = fit.subset(
+            np.flatnonzero(folds.source != fold), target, child_seed(seed, fold, 1)
+        )
+        scores = score(training, estimator)
+        rules.append(rule_class.learn(scores, child_seed(seed, fold, 2), FOLD_EFFORT)[0])
+    return rules
+
+
+def _one_split(
+    fits: Sequence[Nuisances],
+    estimator: str,
+    rule_class: RuleClass,
+    count: int,
+    seed: int,
+    repeat: int,
+) -> tuple[dict[str, float], dict[str, float], float]:
+    """Return one split's estimates, their variances, and the share that its rules treat."""
+    fit, seed = fits[repeat % len(fits)], child_seed(seed, repeat)
+    study = fit.study
+    folds = Folds.draw(study, count, seed, by_event=False)  # not even the split reads an outcome
+    # Whatever learned the rule, a doubly robust estimator judges it: outcome regression alone
+    # would never look at the held-out outcomes.
+    judge = "dr" if estimator in SOURCE_ONLY else "acw"
+    held_out = Nuisances(study, fit.estimand, fit.models, seed, folds)
+    scores = score(held_out, judge)
+
+    decisions, fold_of = np.empty(len(study.x)), np.append(folds.source, folds.target)
+    for fold, rule in enumerate(fold_rules(held_out, folds, estimator, rule_class, seed)):
+        decisions[fold_of == fold] = rule.decide(study.x[fold_of == fold], study.covariates)
+    terms = reported_terms(scores, decisions, rule_class.budget)
+    variances = influence_variances(held_out, terms, judge)
+    return totals(terms), variances, float(scores.weights @ decisions)
+
+
+def honest_value(
+    fits: Sequence[Nuisances],
+    estimator: str,
+    rule_class: RuleClass,
+    folds: int = 5,
+    repeats: int = 10,
+    seed: int = 0,
+    workers: Workers | None = None,
+) -> Honest:
+    """Estimate what a learned rule is worth, without the optimism of having chosen it.
+
+    The interval of one split tends to be too short: each patient also helped to learn the rules
+    that score the others. So the split is repeated, and the variance between splits is added.
+
+    Parameters
+    ----------
+    fits : sequence of Nuisances
+        One fit, or one for each imputation, which the repeats take in turn.
+    estimator : str
+        The estimator whose scores the rules are learned from.
+    rule_class : RuleClass
+        The rules to choose among.
+    folds, repeats : int
+        The folds of one split, and the number of splits.
+    seed : int
+        Seeds the splits and the searches.
+    workers : Workers, optional
+        Where the work runs.
+
+    Returns
+    -------
+    Honest
+        The value, its gains and the verdict.
+    """
+    require_rows("honest_folds", folds, fits[0].study)
+    work = partial(_one_split, fits, estimator, rule_class, folds, seed)
+    splits = (workers or Workers()).map(work, range(repeats), "Honest value")
+    estimates, variances, shares = map(pd.DataFrame, zip(*splits, strict=True))
+    pooled = pool_by_name(estimates, variances)
+
+    # The verdict turns on the gain whose lower limit is least.
+    gains = [f"gain_over_{name}" for name in rivals(rule_class.budget)]
+    limits = estimates[gains] - 1.96 * np.sqrt(variances[gains])
+    weakest = limits[limits.mean().idxmin()]
+    return Honest(
+        value=pooled["value"],
+        gain_over_all=pooled["gain_over_all"],
+        gain_over_none=pooled["gain_over_none"],
+        gain_over_random=None if rule_class.budget is None else pooled["gain_over_random"],
+        treated_share=float(np.mean(shares)),
+        folds=folds,
+        repeats=repeats,
+        split_error=float(weakest.sem()) if repeats > 1 else np.inf,
+    )

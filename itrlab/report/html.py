@@ -1,0 +1,33 @@
+"""The summary of an analysis as HTML."""
+
+from html import escape
+
+from itrlab.inference.findings import Findings
+from itrlab.report.words import heading, number_format, rule_remarks, value_rows, verdict, warnings
+
+
+def as_html(result: Findings) -> str:
+    """Return the summary for a notebook. Every name and label in it is escaped."""
+    spec = number_format(result)
+    lead, _, rest = verdict(result).partition(". ")
+    rows = []
+    for label, estimate in value_rows(result).items():
+        point, _, interval = format(estimate, spec).removesuffix(")").partition(" (95% CI ")
+        rows.append(f"<tr><th>{label}</th><td>{point}</td><td>{interval or 'none'}</td></tr>")
+    parts = [
+        f"<p><strong>{escape(lead)}.</strong> {escape(rest)}</p>",
+        f'<pre style="white-space: pre-wrap">{escape(str(result.rule))}</pre>',
+        f"<p>{escape(' '.join(rule_remarks(result)))}</p><p>{escape(heading(result))}</p>",
+        '<table class="dataframe"><thead><tr><th></th><th>Estimate</th><th>95% interval</th></tr>',
+        f"</thead><tbody>{''.join(rows)}</tbody></table>",
+    ]
+    for title, texts in (("Warnings", warnings(result)), ("Notes", result.notes)):
+        if texts:
+            items = "".join(f"<li>{escape(text)}</li>" for text in texts)
+            parts.append(f"<p><strong>{title}</strong></p><ul>{items}</ul>")
+    return html_block("".join(parts))
+
+
+def html_block(html: str) -> str:
+    """Wrap HTML so that the book styles it as prose, and MathJax leaves its dollar signs alone."""
+    return f'<div class="itrlab mathjax_ignore tex2jax_ignore">{html}</div>'

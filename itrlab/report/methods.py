@@ -1,0 +1,103 @@
+"""The methods paragraph of a report."""
+
+import platform
+from collections.abc import Iterator
+from importlib.metadata import version
+
+from itrlab.inference.findings import Findings
+from itrlab.report.words import heading
+from itrlab.search.trees import MOST_SPLITS
+
+PACKAGES = (
+    "itrlab",
+    "numpy",
+    "scipy",
+    "pandas",
+    "deap",
+    "lifelines",
+    "statsmodels",
+    "scikit-learn",
+)
+
+
+def paragraph(result: Findings) -> str:
+    """Describe what was done, with the versions and the seed."""
+    assumed = "no unmeasured confounding, and censoring that is uninformative given the covariates"
+    if result.study.has_target:
+        assumed += ". We also assume that like patients fare alike in both populations"
+    packages = ", ".join(f"{package} {version(package)}" for package in PACKAGES)
+    return " ".join(
+        [
+            f"We computed {heading(result)}",
+            "The method is that of Zhao, Josse and Yang (arXiv:2301.05491).",
+            *_models(result),
+            _search(result),
+            *_intervals(result),
+            f"We assume {assumed}.",
+            f"Software: Python {platform.python_version()}, {packages}. Seed: {result.seed}.",
+        ]
+    )
+
+
+def _models(result: Findings) -> Iterator[str]:
+    fit, study, models = result.fits[0], result.study, result.fits[0].models
+
+    def model(process: str, usual: str, forest: str) -> str:
+        own, formula = getattr(models, f"{process}_learner"), getattr(models, process)
+        built_in = forest if models.learner == "forest" else usual
+        return f"{built_in if own is None else type(own).__name__} ({formula or 'all covariates'})"
+
+    yield f"The covariates were {', '.join(covariate.name for covariate in study.covariates)}."
+    events, losses = (
+        model(p, "a Cox model", "a survival forest") for p in ("outcome", "censoring")
+    )
+    yield f"In each arm we modelled events with {events} and censoring with {losses}."
+    if models.outcome_treated:
+        yield f"The treated arm's events used {models.outcome_treated}."
+    if isinstance(models.propensity, str | None):
+        yield f"We modelled treatment with {model('propensity', 'a logistic model', 'a forest')}."
+    else:
+        yield f"The probability of treatment was known to be {models.propensity}."
+    if models.floor:
+        yield f"Probabilities of treatment and of follow-up were floored at {models.floor:g}."
+    if fit.folds.count > 1:
+        yield f"These models were cross-fitted in {fit.folds.count} folds."
+    if result.estimator == "ipsw":
+        yield f"The sampling score was a logistic model ({models.sampling or 'all covariates'})."
+    if result.diagnostics.ess is not None:
+        balanced = ", ".join(fit.calibration_features.names)
+        yield f"Entropy balancing matched the target's means of {balanced}."
+    if study.summary:
+        yield "The calibrated source stood in for the target's patients."
+    if len(result.fits) > 1:
+        yield f"Missing covariates were imputed {len(result.fits)} times by chained equations."
+        yield "Results were pooled by Rubin's rules."
+
+
+def _search(result: Findings) -> str:
+    rules = result.rule_class
+    if rules is None:
+        return "The rule was given in advance."
+    over = f" in {', '.join(rules.covariates)}" if rules.covariates else ""
+    if rules.kind == "tree":
+        return (
+            f"We searched all trees{over} up to depth {rules.depth}, with at least "
+            f"{rules.min_leaf} source patients in a leaf and up to {MOST_SPLITS} thresholds for "
+            "a covariate."
+        )
+    limit = "" if rules.budget is None else f" that treat at most {rules.budget:.1%} of patients"
+    return f"We searched linear rules{over}{limit} with a genetic algorithm and line searches."
+
+
+def _intervals(result: Findings) -> Iterator[str]:
+    if result.resamples:
+        rule = "learned again in each" if result.relearned else "held fixed"
+        yield f"In-sample intervals come from {result.resamples} resamples, with the rule {rule}."
+    elif result.value.ci:
+        yield "In-sample intervals come from the influence function."
+    if honest := result.honest:
+        yield (
+            f"The honest value comes from {honest.repeats} random splits into {honest.folds} "
+            "folds, each scored by a doubly robust estimator under a rule learned without it. Its "
+            "intervals add the variance between splits to that from the influence function."
+        )

@@ -1,0 +1,40 @@
+from dataclasses import replace
+from html import unescape
+
+import pytest
+from helpers import frames, quick_fit, study_of
+
+from itrlab.inference.standard_errors import Estimate
+from itrlab.report.words import as_text, value_rows
+
+
+@pytest.fixture(scope="module")
+def result():
+    return quick_fit(study_of(*frames()), bootstrap=10, honest_folds=3, honest_repeats=2, seed=7)
+
+
+@pytest.mark.parametrize(
+    ("over_all", "over_none", "supported"),
+    [(0.3, 0.3, True), (0.1, 0.3, False), (0.3, 0.1, False), (-0.3, -0.3, False)],
+)
+def test_the_verdict_needs_both_intervals_above_zero(result, over_all, over_none, supported):
+    gains = {"gain_over_all": Estimate(over_all, 0.1), "gain_over_none": Estimate(over_none, 0.1)}
+    verdict = replace(result, honest=replace(result.honest, **gains)).verdict
+    assert verdict.startswith("The data support" if supported else "The data do not show")
+    assert f"{gains['gain_over_all']:.3f} over treating everyone" in verdict
+    assert f"{gains['gain_over_none']:.3f} over treating nobody" in verdict
+
+
+def test_the_terminal_and_the_notebook_show_the_same_numbers_and_warnings(result):
+    doubtful = replace(result, failed_resamples=1)
+    text, page = " ".join(as_text(doubtful).split()), unescape(doubtful._repr_html_())
+    for label, estimate in value_rows(doubtful).items():
+        assert f"{label} {estimate:.3f}" in text
+        assert f"{label}</th><td>{estimate.estimate:.3f}<" in page.replace("−", "-")
+    assert all("1 of 10 bootstrap resamples" in summary for summary in (text, page))
+
+
+def test_the_methods_paragraph_says_what_was_done(result):
+    for fact in ("10 resamples, with the rule held fixed", "2 random splits into 3", "Seed: 7."):
+        assert fact in result.methods
+    assert "resamples" not in replace(result, resamples=0).methods
