@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from itrlab._support.arrays import child_seed
+from itrlab._support.arrays import Array, child_seed
 from itrlab._support.parallel import Workers, one_thread
 from itrlab.errors import InputError, require_count, require_number
 from itrlab.estimands import Estimand
@@ -17,6 +17,7 @@ from itrlab.inference.comparators import reported_terms, totals
 from itrlab.inference.diagnostics import diagnose
 from itrlab.inference.honest import honest_value
 from itrlab.inference.sensitivity import analyse_sensitivity
+from itrlab.inference.standard_errors import Estimate, influence_variances, pool_by_name
 from itrlab.nuisance import Models, Nuisances
 from itrlab.nuisance.folds import require_rows
 from itrlab.nuisance.imputation import impute
@@ -114,19 +115,8 @@ def fit(
     require_count("honest_repeats", repeats, 1)
     require_count("imputations", imputations, 2)
     require_count("seed", seed)
-    if sensitivity is not None:
-        require_number("sensitivity", sensitivity)
-        if estimator in SOURCE_ONLY:
-            raise InputError(
-                "A sensitivity analysis is about transfer, so it needs a target and an estimator "
-                "that uses it, such as 'acw'. Give these, or leave out --sensitivity."
-            )
-    if rule_class == "tree":
-        require_count("min_leaf", min_leaf)
-        if 2 * min_leaf > study.n:
-            raise InputError(
-                f"With min_leaf={min_leaf}, no tree can split {study.n} source patients. Lower it."
-            )
+    _check_sensitivity(sensitivity, estimator)
+    rules.require_patients(study.n)
     if honest_folds and given is None:
         require_rows("honest_folds", honest_folds, study)
 
@@ -141,24 +131,18 @@ def fit(
         scores = Scores.average(tables)
         chosen, history = (given, None) if given else rules.learn(scores, child_seed(seed, 2))
 
-        # Each imputation gives estimates and their variances, and Rubin's rules pool them.
-        values, variances, draws = [], [], []
-        for one, table in zip(fits, tables, strict=True):
-            terms = reported_terms(table, table.decisions(chosen), budget)
-            values.append(totals(terms))
-            if estimator in DOUBLY_ROBUST and not resamples:
-                variances.append(standard_errors.influence_variances(one, terms, estimator))
+        draws: list[_Draw | None] = []
         if resamples:
             statistic = partial(_resampled, estimator, rules if relearn else chosen, budget)
             count = max(resamples, 2 * len(fits))
             draws = standard_errors.bootstrap(fits, statistic, count, child_seed(seed, 3), workers)
-            variances = _bootstrap_variances(draws, len(fits))
+        terms = [reported_terms(table, table.decisions(chosen), budget) for table in tables]
         result = Result(
             study=study,
             estimator=estimator,
             rule=chosen,
             rule_class=None if given else rules,
-            estimates=standard_errors.pool_by_name(pd.DataFrame(values), pd.DataFrame(variances)),
+            estimates=_pooled(fits, estimator, terms, draws),
             diagnostics=diagnostics,
             scores=scores,
             fits=fits,
@@ -166,7 +150,7 @@ def fit(
             seed=seed,
             resamples=len(draws),
             failed_resamples=draws.count(None),
-            relearned=[draw.rule for draw in draws if draw and relearn],
+            relearned=[draw.rule for draw in draws if draw] if relearn else [],
         )
         if honest_folds and given is None:
             blind = prepare(repeats, use_outcomes=False)
@@ -179,6 +163,17 @@ def fit(
             bounds = analyse_sensitivity(fits, chosen, result.gains, share, budget, sensitivity)
             result = replace(result, sensitivity=bounds)
     return result
+
+
+def _check_sensitivity(sensitivity: float | None, estimator: str) -> None:
+    if sensitivity is None:
+        return
+    require_number("sensitivity", sensitivity)
+    if estimator in SOURCE_ONLY:
+        raise InputError(
+            "A sensitivity analysis is about transfer, so it needs a target and an estimator "
+            "that uses it, such as 'acw'. Give these, or leave out --sensitivity."
+        )
 
 
 def _given_rule(rule: Rule | str | None, rules: RuleClass, relearn: bool) -> Rule | None:
@@ -204,12 +199,23 @@ class _Draw(NamedTuple):
 def _resampled(
     estimator: str, rule: Rule | RuleClass, budget: float | None, fit: Nuisances, seed: int
 ) -> _Draw:
+    if isinstance(rule, RuleClass):
+        # Rounding can decide between two rules that tie, so a search takes no shortcuts.
+        fit = Nuisances(fit.study, fit.estimand, fit.models, fit.seed, fit.folds)
     scores = score(fit, estimator)
     used = rule if isinstance(rule, Rule) else rule.learn(scores, seed)[0]
     return _Draw(totals(reported_terms(scores, scores.decisions(used), budget)), used)
 
 
-def _bootstrap_variances(draws: list[_Draw | None], imputations: int) -> list[dict[str, float]]:
-    """Return the variances within each imputation. They took the resamples in turn."""
-    groups = [[d.estimates for d in draws[i::imputations] if d] for i in range(imputations)]
-    return [pd.DataFrame(group).var().to_dict() for group in groups if len(group) > 1]
+def _pooled(
+    fits: list[Nuisances], estimator: str, terms: list[dict[str, Array]], draws: list[_Draw | None]
+) -> dict[str, Estimate]:
+    """Pool each imputation's estimates, and their variances, by Rubin's rules."""
+    variances = []
+    for i, fit in enumerate(fits):
+        own = [draw.estimates for draw in draws[i :: len(fits)] if draw]  # fits took turns
+        if len(own) > 1:
+            variances.append(pd.DataFrame(own).var().to_dict())
+        elif estimator in DOUBLY_ROBUST and not draws:
+            variances.append(influence_variances(fit, terms[i], estimator))
+    return pool_by_name(pd.DataFrame(map(totals, terms)), pd.DataFrame(variances))

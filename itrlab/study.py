@@ -154,7 +154,9 @@ class Study:
             if formula not in self._evaluated:
                 self._evaluated[formula] = self._evaluate(formula)
             whole = self._evaluated[formula]
-            rows = whole.pooled if self.x is self._x else whole.pooled.take(self.rows, axis=0)
+            rows = whole.pooled
+            if self.x is not self._x:  # a resample, or a part, of the original study
+                rows = self.x if rows is self._x else rows.take(self.rows, axis=0)
             self._features[formula] = Features(rows, self.n, whole.names)
         return self._features[formula]
 

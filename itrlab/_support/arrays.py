@@ -26,6 +26,13 @@ def is_continuous(column: Array) -> bool:
     return bool(len(known) and ((known != known.min()) & (known != known.max())).any())
 
 
+def sorting_order(values: Array) -> Array:
+    """Return a stable argsort. NumPy is faster if 16-bit numbers first do most of the sorting."""
+    rough = (values / np.abs(values).max(initial=1e-300) * 32_000).astype(np.int16)
+    order = rough.argsort(kind="stable")
+    return order[values[order].argsort(kind="stable")]
+
+
 def child_seed(seed: int, *path: int) -> int:
     """Derive the seed of an independent random stream, named by a path of integers."""
     return int(np.random.SeedSequence(seed, spawn_key=path).generate_state(1, np.uint64)[0])

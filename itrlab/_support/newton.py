@@ -8,6 +8,7 @@ import numpy as np
 from itrlab._support.arrays import Array
 from itrlab.errors import FitError
 
+HUGE = 4.0  # a log hazard ratio, for one standard deviation
 Objective = Callable[[Array], tuple[float, Array, Array]]
 """A convex function, returning its value, gradient and Hessian."""
 
@@ -40,9 +41,11 @@ class Whitener:
         return self.rotation.T @ (np.ascontiguousarray(x.T) - self.centre[:, None])
 
 
-def minimise(objective: Objective, size: int, tolerance: float = 1e-4) -> tuple[Array, bool]:
-    """Minimise a convex function from zero. Return the point, and whether it is a minimum."""
-    theta = np.zeros(size)
+def minimise(
+    objective: Objective, size: int, tolerance: float = 1e-4, start: Array | None = None
+) -> tuple[Array, bool]:
+    """Minimise a convex function. Return the point, and whether it is a minimum."""
+    theta = np.zeros(size) if start is None else start
     value, gradient, hessian = objective(theta)
     for _ in range(100):
         try:
@@ -65,12 +68,19 @@ def minimise(objective: Objective, size: int, tolerance: float = 1e-4) -> tuple[
     return theta, False
 
 
-def minimise_or_penalise(objective: Objective, size: int) -> tuple[Array, bool]:
+def minimise_or_penalise(
+    objective: Objective, size: int, start: Array | None = None
+) -> tuple[Array, bool]:
     """Minimise a negative log-likelihood, with a ridge penalty if it has no finite minimum.
 
     The penalty is a standard normal prior on each whitened coefficient. The second value
     returned says whether it was needed.
     """
+    # Among huge coefficients, the start can decide whether Newton's method ends. So it is zero.
+    if start is not None and np.linalg.norm(start) < HUGE:
+        theta, converged = minimise(objective, size, start=start)
+        if converged and np.linalg.norm(theta) < HUGE:
+            return theta, False
     theta, converged = minimise(objective, size)
     if converged:
         return theta, False

@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any
 
 import joblib
+import numpy as np
 from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
@@ -22,6 +23,9 @@ def one_thread() -> Any:
 
 
 def _call(function: Callable[[Any], Any], task: Any) -> Any:
+    # Once it has freed a large array, Linux's allocator keeps its memory, where it would hand
+    # it back and ask for it again in every resample: see M_MMAP_THRESHOLD in mallopt(3).
+    np.empty(2_000_000)
     with one_thread():
         return function(task)
 

@@ -98,10 +98,7 @@ def fold_rules(
         target = np.flatnonzero((folds.target != fold) | (fit.study.m < 2 * folds.count))
         if len(target) > MOST_ROWS:
             target = rng.choice(target, MOST_ROWS, replace=False)
-        training = fit.subset(
-            np.flatnonzero(folds.source != fold), target, child_seed(seed, fold, 1)
-        )
-        scores = score(training, estimator)
+        scores = score(fit.without(folds, fold, target, child_seed(seed, fold, 1)), estimator)
         rules.append(rule_class.learn(scores, child_seed(seed, fold, 2), FOLD_EFFORT)[0])
     return rules
 

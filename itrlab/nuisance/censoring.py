@@ -36,14 +36,18 @@ def residuals(
     time: Array,
     event: Array,
     s_c: Array,
+    merge: bool = False,
 ) -> Array:
     """Return K for patients of one arm.
 
     `outcome` and `censoring` each pair a model with these patients' features for it. `s_c` is
-    their floored S_C(Ũ−).
+    their floored S_C(Ũ−). `merge` joins the steps of S_C that no event parts, as they share a Q.
     """
     (expect, x), (model, x_c) = outcome, censoring
     ends, middles = _steps(model.times[model.times < estimand.horizon])
+    if merge:
+        last = np.diff(expect.jumps.searchsorted(middles, side="right"), append=-1) != 0
+        ends, middles = ends[last], middles[last]
     y, complete = estimand.observed(time, event), estimand.is_complete(time, event)
     k, knots = np.empty(len(time)), np.append(-np.inf, ends)
     order = np.argsort(time)  # early blocks then need only the early jumps

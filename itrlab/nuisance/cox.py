@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from itrlab._support.arrays import Array
+from itrlab._support.arrays import Array, sorting_order
 from itrlab._support.newton import Whitener, minimise_or_penalise
 from itrlab.nuisance.protocols import step_values
 
@@ -40,8 +40,14 @@ class CoxModel:
         return np.dot(self.risk(x)[:, None], step_values(self.times, self.baseline, times)[None])
 
 
+@dataclass(frozen=True)
 class Cox:
-    """Cox regression. Where a coefficient would be infinite, the fit is penalised."""
+    """Cox regression. Where a coefficient would be infinite, the fit is penalised.
+
+    `near` is a model fitted to similar data. Starting from it saves steps, and changes no answer.
+    """
+
+    near: CoxModel | None = None
 
     def fit(self, x: Array, time: Array, event: Array, seed: int = 0) -> CoxModel:
         """Fit the model.
@@ -60,14 +66,17 @@ class Cox:
         CoxModel
             Coefficients in the units of `x`, and the baseline cumulative hazard.
         """
-        order = np.lexsort((1 - event, time))
+        events_first = np.argsort(event == 0, kind="stable")
+        order = events_first[sorting_order(time[events_first])]
         x, time, events = x.take(order, axis=0), time[order], np.flatnonzero(event[order])
         whiten = Whitener.fit(x)
         likelihood = _PartialLikelihood(whiten(x), time, events)
-        beta, penalised = minimise_or_penalise(likelihood, len(likelihood.z))
+        # Whitened features are uncorrelated, so projecting on them gives the coefficients.
+        start = likelihood.z @ self.near.log_risk(x) / len(x) if self.near else None
+        beta, penalised = minimise_or_penalise(likelihood, len(likelihood.z), start)
         risk = np.exp(np.clip(beta @ likelihood.z, -300, 300))
         baseline = np.cumsum(1 / likelihood.risk_set_sums(risk))
-        last = np.diff(time[events], append=np.inf) > 0
+        last = events + 1 == likelihood.after  # of the events that share a time
         return CoxModel(
             whiten.rotation @ beta, whiten.centre, time[events][last], baseline[last], penalised
         )

@@ -23,7 +23,7 @@ def backward_recursion(hazard: Array, y: Array) -> Array:
     which underflows for high-risk patients.
     """
     p = np.zeros((len(hazard), len(y)))
-    np.exp(-np.minimum(hazard, CERTAIN), out=p[:, :-1])
+    p[:, :-1] = np.exp(-np.minimum(hazard, CERTAIN))
     # The recursion is a bidiagonal system, which BLAS solves without a loop in Python.
     band = np.empty((2, p.size), order="F")  # its unit diagonal is never read
     np.negative(p.ravel()[:-1], out=band[0, 1:])
@@ -61,17 +61,22 @@ class CoxExpectation(Expectation):
     def __init__(self, model: CoxModel, estimand: Estimand) -> None:
         super().__init__(model, estimand)
         self.risk, self.block = model.risk, 4096
-        hazard = np.diff(model.baseline[: len(self.jumps)], prepend=0)
-        self.total = hazard.sum() or 1.0
+        self.hazard = np.diff(model.baseline[: len(self.jumps)], prepend=0)
+        self.total = self.hazard.sum() or 1.0
         # The grid is even in log(1 + total hazard), and ends where every jump is fatal.
-        top = np.log1p(CERTAIN * self.total / hazard[hazard > 0].min(initial=self.total))
-        grid = SPACING * np.arange(top / SPACING + POINTS)
-        table = backward_recursion(np.expm1(grid)[:, None] / self.total * hazard, self.y)
-        self.table = table.T  # a row for each number of jumps survived
+        top = np.log1p(CERTAIN * self.total / self.hazard[self.hazard > 0].min(initial=self.total))
+        self.grid = SPACING * np.arange(top / SPACING + POINTS)
+        self.table = np.empty((len(self.y), 0))  # a row for each number of jumps survived
+
+    def _extend(self, size: int) -> None:
+        """Fill the table only as far as patients need it. Few come near the end of the grid."""
+        if len(grid := self.grid[self.table.shape[1] : size]):
+            more = backward_recursion(np.expm1(grid)[:, None] / self.total * self.hazard, self.y)
+            self.table = np.vstack([self.table.T, more]).T
 
     def _locate(self, x: Array) -> tuple[Array, Array]:
         """Return the grid points around each patient, and the points' weights."""
-        size = self.table.shape[1]
+        size = len(self.grid)
         position = np.minimum(np.log1p(self.risk(x) * self.total) / SPACING, size - 1)
         first = np.minimum(np.maximum(position.astype(int) - 2, 0), size - POINTS)
         powers = np.ones((POINTS, len(x)))
@@ -82,10 +87,11 @@ class CoxExpectation(Expectation):
 
     def _after(self, x: Array, jumps_survived: Array) -> Array:
         points, weights = self._locate(x)
+        low, high = points[0].min(), points[-1].max() + 1
+        self._extend(high)
         if len(jumps_survived) == 1:
             values = self.table[jumps_survived[0]].copy().take(points)
             return np.einsum("ij,ij->j", weights, values)[:, None]
-        low, high = points[0].min(), points[-1].max() + 1
         spread = np.zeros((len(x), high - low))
         spread[np.arange(len(x)), points - low] = weights
         return spread @ self.table[jumps_survived, low:high].T

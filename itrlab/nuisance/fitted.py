@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -17,11 +17,37 @@ from itrlab.nuisance.expectation import Expectation, expectation
 from itrlab.nuisance.folds import Folds
 from itrlab.nuisance.logistic import Logistic
 from itrlab.nuisance.models import Models
-from itrlab.nuisance.protocols import SurvivalModel
+from itrlab.nuisance.protocols import ProbabilityModel, SurvivalLearner, SurvivalModel
 from itrlab.study import Study
 
 T = TypeVar("T")
 ARMS = ("control", "treated")
+
+# The choices behind each stored quantity. It is computed again only if one of them changes.
+_OUTCOME = ["outcome", "outcome_treated", "learner", "outcome_learner"]
+_CENSORING = ["censoring", "learner", "censoring_learner"]
+_TREATMENT = ["propensity", "learner", "propensity_learner"]
+DEPENDS_ON = {
+    "q": ["calibration", "learner"],
+    "odds": ["sampling"],
+    "propensity model": _TREATMENT,
+    "propensity": _TREATMENT,
+    "outcome model": _OUTCOME,
+    "expectation": [*_OUTCOME, "estimand"],
+    "mu": [*_OUTCOME, "estimand"],
+    "censoring model": _CENSORING,
+    "uncensored": [*_CENSORING, "estimand"],
+    "k": [*_OUTCOME, *_CENSORING, "floor", "estimand"],
+}
+
+
+class _Key(NamedTuple):
+    """A quantity's name, the choices behind it, and for a model, its fold and its arm."""
+
+    quantity: str
+    choices: tuple[Any, ...]
+    fold: int | None = None
+    arm: int | None = None
 
 
 class Nuisances:
@@ -58,7 +84,11 @@ class Nuisances:
         self.models = models or Models()
         self.folds = folds or Folds.draw(study, self.models.fold_count, child_seed(seed, 0))
         self.notes: list[str] = []
-        self._cache: dict[Any, Any] = {}
+        self._cache: dict[_Key, Any] = {}
+        # For a resample: what was fitted to the whole data, and the one copy of each patient
+        # that stands in for all the others.
+        self._original: dict[_Key, Any] = {}
+        self._stand_in = np.arange(len(study.x))
 
     @property
     def pi(self) -> Array:
@@ -69,7 +99,7 @@ class Nuisances:
     @property
     def propensity(self) -> Array:
         """The probability of treatment before the floor, of shape (n,)."""
-        return self._once(self.models.key("propensity"), self._fit_propensity)
+        return self._once(self._key("propensity"), self._predict_propensity)
 
     @property
     def q(self) -> Array:
@@ -78,23 +108,22 @@ class Nuisances:
         They use no outcome and no flexible learner, so cross-fitting leaves them whole, and
         the balance stays exact.
         """
-        return self._once(self._calibration_key, self._calibrate)
+        return self._once(self._key("q"), self._calibrate)
 
     @property
     def odds(self) -> Array:
         """Each source patient's odds of being a target row, of shape (n,)."""
-        return self._once(("odds", self.models.sampling), self._fit_odds)
+        return self._once(self._key("odds"), self._fit_odds)
 
     @property
     def mu(self) -> Array:
         """μ(a, x) for the source rows and then the target rows, of shape (n + m, 2)."""
-        return self._once(("mu", self.estimand, self.models.key("outcome")), self._predict_mu)
+        return self._once(self._key("mu"), self._predict_mu)
 
     @property
     def uncensored(self) -> Array:
         """S_C(Ũ−) before the floor, of shape (n,)."""
-        key = ("s_c", self.estimand, self.models.key("censoring"))
-        return self._once(key, self._predict_uncensored)
+        return self._once(self._key("uncensored"), self._predict_uncensored)
 
     @property
     def s_c(self) -> Array:
@@ -109,8 +138,7 @@ class Nuisances:
     @property
     def k(self) -> Array:
         """K: the residual with censoring repaired, of shape (n,)."""
-        used = self.models.key("outcome"), self.models.key("censoring"), self.models.floor
-        return self._once(("k", self.estimand, *used), self._residuals)
+        return self._once(self._key("k"), self._residuals)
 
     @property
     def calibration_features(self) -> Features:
@@ -123,26 +151,40 @@ class Nuisances:
         other = copy.copy(self)
         other.models, other.estimand = models or self.models, estimand or self.estimand
         if estimand is not None:  # let go of the old estimand's predictions
-            other._cache = {k: v for k, v in self._cache.items() if self.estimand not in k}
+            other._cache = {k: v for k, v in self._cache.items() if self.estimand not in k.choices}
         return other
 
     def subset(self, source_rows: Array, target_rows: Array, seed: int) -> "Nuisances":
         """Start again on some rows. Only the calibration weights, free of outcomes, carry over."""
         study = self.study.take(source_rows, target_rows)
         other = Nuisances(study, self.estimand, self.models, seed)
-        if self._calibration_key in self._cache:
+        if self._key("q") in self._cache:
             q = self.q[source_rows]
-            other._cache[self._calibration_key] = q / q.sum()
+            other._cache[self._key("q")] = q / q.sum()
+        return other
+
+    def without(self, folds: Folds, fold: int, target_rows: Array, seed: int) -> "Nuisances":
+        """Return the `subset` that leaves one fold of the source out."""
+        other = self.subset(np.flatnonzero(folds.source != fold), target_rows, seed)
+        if folds is self.folds and other.folds.count == 1 and not self.models.flexible:
+            # The regressions that predict for this fold were fitted on those very rows.
+            other._cache |= {
+                k._replace(fold=0): v for k, v in self._cache.items() if k.fold == fold
+            }
         return other
 
     def resample(self, rng: np.random.Generator) -> "Nuisances":
-        """Start again on a bootstrap resample of both samples."""
+        """Start again on a bootstrap resample of both samples, by shortcuts exact to rounding."""
         n, m = self.study.n, self.study.m
         rows = rng.integers(n, size=n), rng.integers(max(m, 1), size=m)
         study = self.study.take(*rows)
-        if study.summary is not None and self._calibration_key in self._cache:
+        if study.summary is not None and self._key("q") in self._cache:
             study.summary = study.summary.resample(self.calibration_features.source, self.q, rng)
-        return Nuisances(study, self.estimand, self.models, self.seed, self.folds.take(*rows))
+        other = Nuisances(study, self.estimand, self.models, self.seed, self.folds.take(*rows))
+        drawn, one_copy = np.append(rows[0], n + rows[1]), np.empty(n + m, int)
+        one_copy[drawn] = np.arange(n + m)
+        other._original, other._stand_in = self._cache, one_copy[drawn]
+        return other
 
     def survival_model(self, process: str, arm: int, fold: int = 0) -> SurvivalModel:
         """Return one arm's fitted model of the "outcome" or the "censoring"."""
@@ -153,10 +195,14 @@ class Nuisances:
         matters = event if process == "outcome" else (event == 0) & (time < self.estimand.horizon)
         if not matters.any():
             return CoxModel.without_events(x.shape[1])
+        key = self._key(f"{process} model", fold, arm)
 
         def fit() -> SurvivalModel:
-            learner = self.models.survival_learner(process) if x.shape[1] else Cox()
-            seed = child_seed(self.seed, 1, fold, arm, process == "outcome")
+            learner: SurvivalLearner = Cox(near=self._original.get(key))
+            seed = 0
+            if self.models.flexible and x.shape[1]:
+                learner = self.models.survival_learner(process)
+                seed = child_seed(self.seed, 1, fold, arm, process == "outcome")
             seen = x.take(rows, axis=0)
             if process == "outcome":
                 model = learner.fit(seen, time, event, seed)
@@ -166,13 +212,16 @@ class Nuisances:
             self._note(f"{process} model of the {ARMS[arm]} arm", model, formula, seen)
             return model
 
-        return self._once((self.models.key(process), arm, fold), fit)
+        return self._once(key, fit)
 
-    @property
-    def _calibration_key(self) -> tuple[Any, ...]:
-        return "q", self.models.calibration, self.models.learner
+    def _key(self, quantity: str, fold: int | None = None, arm: int | None = None) -> _Key:
+        choices = vars(self.models) | {"estimand": self.estimand}
+        # A user's learner need not be hashable, so it counts as the same if it is the same object.
+        for name in ("outcome_learner", "censoring_learner", "propensity_learner"):
+            choices[name] = None if choices[name] is None else id(choices[name])
+        return _Key(quantity, tuple([choices[name] for name in DEPENDS_ON[quantity]]), fold, arm)
 
-    def _once(self, key: Any, compute: Callable[[], T]) -> T:
+    def _once(self, key: _Key, compute: Callable[[], T]) -> T:
         if key not in self._cache:
             self._cache[key] = compute()
         return self._cache[key]
@@ -184,11 +233,12 @@ class Nuisances:
         return rows
 
     def _groups(self) -> Iterator[tuple[int, int, Array]]:
-        """Yield each arm and fold, with its source rows."""
+        """Yield each arm and fold, with its source rows. Copies of a patient are left out."""
+        distinct = self._stand_in[: self.study.n] == np.arange(self.study.n)
         for fold in range(self.folds.count):
             for arm in (0, 1):
                 rows = (self.folds.source == fold) & (self.study.treatment == arm)
-                yield arm, fold, np.flatnonzero(rows)
+                yield arm, fold, np.flatnonzero(rows & distinct)
 
     def _note(self, name: str, model: Any, formula: str | None, seen: Array) -> None:
         fixed = np.array(self.study.features(formula).names)[~varies(seen)]
@@ -203,17 +253,24 @@ class Nuisances:
                 "happens with few events, or when no carrier of a rare covariate has one."
             )
 
-    def _fit_propensity(self) -> Array:
+    def _propensity_model(self, x: Array, formula: str | None, fold: int) -> ProbabilityModel:
+        def fit() -> ProbabilityModel:
+            learner = self.models.treatment_learner() if x.shape[1] else Logistic()
+            rows = self._training(fold)
+            seen = x.compress(rows, axis=0)
+            model = learner.fit(seen, self.study.treatment[rows], child_seed(self.seed, 2, fold))
+            self._note("propensity model", model, formula, seen)
+            return model
+
+        return self._once(self._key("propensity model", fold), fit)
+
+    def _predict_propensity(self) -> Array:
         formula = self.models.propensity
         if not isinstance(formula, str | None):
             return np.full(self.study.n, float(formula))
         x, treated = self.study.features(formula).source, np.empty(self.study.n)
-        learner = self.models.treatment_learner() if x.shape[1] else Logistic()
         for fold in range(self.folds.count):
-            rows, held_out = self._training(fold), self.folds.source == fold
-            seen = x.compress(rows, axis=0)
-            model = learner.fit(seen, self.study.treatment[rows], child_seed(self.seed, 2, fold))
-            self._note("propensity model", model, formula, seen)
+            model, held_out = self._propensity_model(x, formula, fold), self.folds.source == fold
             treated[held_out] = model.probability(x.compress(held_out, axis=0))
         return treated
 
@@ -233,22 +290,22 @@ class Nuisances:
 
     def _expectation(self, arm: int, fold: int) -> tuple[Expectation, Array]:
         """Return the expected outcomes of one arm and fold, and everyone's features for them."""
-        key = ("expectation", self.estimand, self.models.key("outcome"), arm, fold)
         x = self.study.features(self.models.formula("outcome", arm)).pooled
 
         def tabulate() -> Expectation:
             return expectation(self.survival_model("outcome", arm, fold), self.estimand)
 
-        return self._once(key, tabulate), x
+        return self._once(self._key("expectation", fold, arm), tabulate), x
 
     def _predict_mu(self) -> Array:
         fold_of = np.concatenate([self.folds.source, self.folds.target])
-        mu = np.empty((len(fold_of), 2), order="F")
+        distinct = self._stand_in == np.arange(len(fold_of))
+        mu = np.empty((2, len(fold_of)))
         for arm, fold, _ in self._groups():
             expect, x = self._expectation(arm, fold)
-            rows = np.flatnonzero(fold_of == fold)
-            mu[rows, arm] = expect.mean(x.take(rows, axis=0))
-        return mu
+            rows = np.flatnonzero((fold_of == fold) & distinct)
+            mu[arm][rows] = expect.mean(x.take(rows, axis=0))
+        return mu.take(self._stand_in, axis=1).T
 
     def _predict_uncensored(self) -> Array:
         x = self.study.features(self.models.censoring).source
@@ -257,7 +314,7 @@ class Nuisances:
         for arm, fold, rows in self._groups():
             model = self.survival_model("censoring", arm, fold)
             hazard[rows] = censoring.own_hazard(model, x.take(rows, axis=0), until[rows])
-        return np.exp(-hazard)
+        return np.exp(-hazard[self._stand_in[: self.study.n]])
 
     def _residuals(self) -> Array:
         study, s_c, k = self.study, self.s_c, np.empty(self.study.n)
@@ -271,5 +328,6 @@ class Nuisances:
                 study.time[rows],
                 study.event[rows],
                 s_c[rows],
+                merge=bool(self._original),
             )
-        return k
+        return k[self._stand_in[: study.n]]

@@ -101,9 +101,3 @@ class Models:
         if self.propensity_learner is not None:
             return as_probability_learner(self.propensity_learner)
         return ProbabilityForest() if self.learner == "forest" else Logistic()
-
-    def key(self, process: str) -> tuple[Any, ...]:
-        """Identify all that one fitted model depends on, so that scenarios can share fits."""
-        treated = self.outcome_treated if process == "outcome" else None
-        own = getattr(self, f"{process}_learner")
-        return process, getattr(self, process), treated, self.learner, id(own)

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from deap import algorithms, base, tools
 
-from itrlab._support.arrays import Array, blocks, is_continuous
+from itrlab._support.arrays import Array, blocks, is_continuous, sorting_order, varies
 from itrlab.errors import require_count
 from itrlab.nuisance.logistic import Logistic
 from itrlab.rules import LinearRule, levels_of
@@ -101,7 +101,7 @@ class Landscape:
         along, across = eta @ self.z, towards @ self.z
         rows = (np.abs(along) < reach * np.abs(across)).nonzero()[0]
         crossing = -along[rows] / across[rows]
-        order = crossing.argsort()
+        order = sorting_order(crossing)
         rows, edges = rows[order], np.concatenate([[-reach], crossing[order], [reach]])
         values = self._sweep(along >= reach * across, rows, np.sign(across[rows]))
         values[edges[1:] - edges[:-1] < 1e-9] = -np.inf  # no rule can part rows that tie
@@ -157,15 +157,17 @@ def evolve(
     toolbox.register("mutate", tools.mutGaussian, mu=0, sigma=0.5 / len(land.z) ** 0.5, indpb=0.6)
     etas, met, gains = starts, [], []
     with _seeded_deap(rng):
-        for _ in range(generations + 1):
+        for generation in range(generations + 1):
             etas = land.admit(etas)
             values = land.survey(etas)
-            population = [_Individual(genes) for genes in etas.tolist()]
-            for individual, value in zip(population, values.tolist(), strict=True):
-                individual.fitness.values = (value,)
             met.append(etas)
             gains.append(values)
             log.append(("evolve", values.max(), values.mean()))
+            if generation == generations:
+                break
+            population = [_Individual(genes) for genes in etas.tolist()]
+            for individual, value in zip(population, values.tolist(), strict=True):
+                individual.fitness.values = (value,)
             parents = tools.selTournament(population, len(population) - 1, tournsize=2)
             children = algorithms.varAnd(parents, toolbox, cxpb=0.6, mutpb=0.5)
             etas = np.array([population[values.argmax()], *children])
@@ -238,7 +240,7 @@ class Coordinates:
 
     def __init__(self, scores: Scores) -> None:
         self.scores = scores
-        self.used = np.flatnonzero(scores.usable & (np.ptp(scores.x, axis=0) > 0))
+        self.used = np.flatnonzero(scores.usable & varies(scores.x))
         x = np.ascontiguousarray(scores.x.T[self.used])
         self.centre, self.scale = x.mean(axis=1), x.std(axis=1)
         self.continuous = [j for j, column in enumerate(x) if is_continuous(column)]
@@ -297,5 +299,5 @@ def conclude(scores: Scores, candidates: list[LinearRule], log: list[Step]) -> S
     values = [scores.value(rule) for rule in candidates]
     nobody = scores.gamma[:, 0].sum()
     rows = [(stage, nobody + best, nobody + mean) for stage, best, mean in log]
-    history = pd.DataFrame(rows, columns=["stage", "best", "mean"]).rename_axis("step")
+    history = pd.DataFrame(rows, pd.RangeIndex(len(rows), name="step"), ["stage", "best", "mean"])
     return Search(candidates[int(np.argmax(values))], max(values), history)

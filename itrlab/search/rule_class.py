@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from itrlab.errors import InputError, require_choice, require_number
+from itrlab.errors import InputError, require_choice, require_count, require_number
 from itrlab.rules import Rule
 from itrlab.scores import Scores
 from itrlab.search.budget import search_within_budget
@@ -31,6 +31,16 @@ class RuleClass:
                 raise InputError(
                     "A budget is not supported for trees. Use --rule-class linear, or leave out "
                     "--budget."
+                )
+
+    def require_patients(self, n: int) -> None:
+        """Refuse leaves so large that no tree could split the source."""
+        if self.kind == "tree":
+            require_count("min_leaf", self.min_leaf)
+            if 2 * self.min_leaf > n:
+                raise InputError(
+                    f"With min_leaf={self.min_leaf}, no tree can split {n} source patients. "
+                    "Lower it."
                 )
 
     def learn(
