@@ -60,17 +60,19 @@ def fit(
     estimand : Estimand
         Such as ``RMST(28)`` or ``SurvivalProbability(28)``.
     estimator : {"acw", "naive", "ipsw", "cw-ipw", "cw-or", "ort", "dr"}, optional
-        The default is "acw", or "dr" when there is no target.
+        The default is acw, or dr when there is no target.
     models : Models, optional
         The nuisance models. The default is Cox and logistic regressions on main effects.
     rule : Rule or {"all", "none"}, optional
         Evaluate this rule, and search for none.
-    rule_covariates : sequence of str, optional
+    rule_covariates : columns, optional
         What the rule may use. The models still use every covariate.
     rule_class : {"linear", "tree"}
         A weighted sum, or a flow chart.
-    depth, min_leaf : int
-        For a tree: 1 or 2 questions, and the fewest source patients in a leaf.
+    depth : int
+        The most questions in a tree: 1 or 2.
+    min_leaf : int
+        The fewest source patients in a tree's leaf.
     budget : float, optional
         The largest share of the target that a linear rule may treat.
     bootstrap : int, optional
@@ -90,9 +92,9 @@ def fit(
     seed : int
         The same seed gives the same result, for any number of jobs.
     jobs : int
-        Processes for the bootstrap and the honest value, or −1 for every core.
-    scheduler : str, optional
-        The address of a Dask scheduler, in place of local processes.
+        Processes for the resamples, splits or replicates, or -1 for every core.
+    scheduler : address, optional
+        A Dask scheduler, in place of local processes.
     progress : bool
         Show progress bars.
 

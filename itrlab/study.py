@@ -28,18 +28,23 @@ class Study:
         The trial: covariates, treatment, follow-up time and event.
     target : DataFrame, optional
         The covariates of a sample from the target population.
-    time, event, treatment : str
-        Columns of the source.
-    covariates : sequence of str
-        Columns of both samples. Text is dummy coded.
-    target_weight : str, optional
-        The target's column of design weights, on any scale.
+    time : column
+        The source's follow-up time.
+    event : column
+        Whether follow-up ended in the event.
+    treatment : column
+        The arm.
+    covariates : columns
+        Baseline columns of both samples. Text is dummy coded.
+    target_weight : column, optional
+        The target's design weights, on any scale.
     target_summary : DataFrame, optional
         In place of `target`: a table with the columns ``covariate`` and ``mean``, and perhaps
         ``sd`` and ``n``.
-    event_value, treated_value : optional
-        The value that marks an event, or the treated arm. Needed unless the coding is 0/1,
-        true/false or yes/no.
+    event_value : value, optional
+        What marks an event. Needed unless the coding is 0/1, true/false or yes/no.
+    treated_value : value, optional
+        What marks the treated arm, likewise.
     missing : {"error", "drop", "impute"}
         What to do about missing values. Only covariates are ever imputed.
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from itrlab import __version__
 from itrlab._support.storage import require_writable
-from itrlab.app.options import REQUIRED, Options
+from itrlab.app.options import KINDS, REQUIRED, Options, convert
 from itrlab.errors import InputError
 from itrlab.files.read import read_table, split_sheet
 from itrlab.files.write import defuse, with_columns, write_table
@@ -59,7 +59,8 @@ def parser() -> argparse.ArgumentParser:
         return sub
 
     fit = command(_fit)
-    _add_options(fit, [option.name for option in fields(Options)])
+    fit.epilog = "Write COLUMNS as a,b,c. A model without a FORMULA uses every main effect."
+    _add_options(fit, list(KINDS))
     fit.add_argument("--save-rule", metavar="FILE", help="write the rule as JSON, for itrlab apply")
     fit.add_argument("--json", action="store_true", help="print the result as one JSON object")
 
@@ -118,19 +119,19 @@ def _add_options(command: argparse.ArgumentParser, names: list[str]) -> None:
     for option in fields(Options):
         if option.name not in names:
             continue
-        kind, flag = option.metadata["kind"], "--" + option.name.replace("_", "-")
-        shown = "" if option.default is None or kind is bool else f" ({option.default})"
-        common = {"help": option.metadata["meaning"] + shown, "default": option.default}
-        if kind is bool:
+        flag, is_switch = "--" + option.name.replace("_", "-"), KINDS[option.name] is bool
+        shown = "" if option.default is None or is_switch else f" (default: {option.default})"
+        meaning = option.metadata["meaning"].replace("%", "%%") + shown
+        common = {"help": meaning, "default": option.default}
+        value, required = option.metadata["value"], option.name in REQUIRED
+        if is_switch:
             command.add_argument(flag, action="store_true", **common)
-            continue
-        common |= {"metavar": option.metadata["value"], "type": str if kind is list else kind}
-        if option.name in ("source", "target"):
+        elif option.name in ("source", "target"):
             command.add_argument(
-                option.name, nargs=None if option.name in REQUIRED else "?", **common
+                option.name, metavar=value, nargs=None if required else "?", **common
             )
         else:
-            command.add_argument(flag, required=option.name in REQUIRED, **common)
+            command.add_argument(flag, metavar=value, required=required, **common)
 
 
 def _require_output(path: str | None, inputs: Sequence[str | None]) -> None:
@@ -210,5 +211,6 @@ def _simulate(args: argparse.Namespace) -> None:
     from itrlab.simulation.studies import repeat
 
     path = args.out or f"runs/{args.name}.csv"
-    run = repeat(args.name, path, args.replicates, args.seed, args.jobs, args.scheduler)
+    jobs = convert("jobs", args.jobs, int)
+    run = repeat(args.name, path, args.replicates, args.seed, jobs, args.scheduler)
     print(f"{run.provenance}\nThe results are in {path}")

@@ -1,13 +1,12 @@
 """Turning an executed notebook into one HTML file that needs no network."""
 
 import copy
-import re
 from html import escape
 
 from nbconvert import HTMLExporter
 from nbformat import NotebookNode, v4
 
-from itrlab.course.markup import plain_links
+from itrlab.course.markup import plain_links, title
 
 _STYLE = """
 body { font: 16px/1.55 system-ui, sans-serif; color: #1d2329; background: #fff;
@@ -39,15 +38,11 @@ def as_report(notebook: NotebookNode) -> str:
         exclude_output_prompt=True,
     )
     body, _ = exporter.from_notebook_node(notebook)
-    heading = re.search(
-        r"^# (.+)",
-        "\n".join(c.source for c in notebook.cells if c.cell_type == "markdown"),
-        re.MULTILINE,
-    )
+    heading = title("\n\n".join(c.source for c in notebook.cells if c.cell_type == "markdown"))
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{escape(heading[1] if heading else 'Report')}</title><style>{_STYLE}</style>"
+        f"<title>{escape(heading)}</title><style>{_STYLE}</style>"
         f"</head><body>{body}</body></html>\n"
     )
 

@@ -1,10 +1,16 @@
-"""The options of one analysis from files. ``itrlab fit`` and the notebooks share them."""
+"""The options of one analysis from files. ``itrlab fit`` and the notebooks share them.
 
+An option is declared once, as a keyword argument of `Study`, `fit` or `Models`. Its type and its
+default come from that signature, and its help from that docstring.
+"""
+
+import inspect
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import field, make_dataclass
 from pathlib import Path
-from typing import Any
+from types import UnionType
+from typing import Any, get_args
 
 import pandas as pd
 
@@ -19,99 +25,75 @@ from itrlab.rules import LinearRule, Rule, levels_of, load_rule
 from itrlab.study import Study
 
 REQUIRED = ("source", "time", "event", "treatment", "covariates", "horizon")
+_PYTHON_ONLY = ("models", "progress", "outcome_learner", "censoring_learner", "propensity_learner")
+_RENAMED = {
+    "outcome": "outcome_model",
+    "outcome_treated": "outcome_model_treated",
+    "propensity": "propensity_model",
+    "censoring": "censoring_model",
+    "calibration": "calibrate_on",
+    "sampling": "sampling_model",
+}
+_KINDS: dict[Any, type] = {bool: bool, int: int, float: float, Sequence[str]: list}
+_TRUTH = {"true": True, "yes": True, "false": False, "no": False}
 
 
-def _option(default: Any, kind: type, value: str, meaning: str) -> Any:
+def _option(kind: type, value: str, meaning: str, default: Any = None) -> Any:
     return field(default=default, metadata={"kind": kind, "value": value, "meaning": meaning})
 
 
-@dataclass(frozen=True, kw_only=True)
-class Options:
-    """Every option, with its type and its help text."""
+# A command takes these as words, where the library takes tables and objects.
+_FIELDS = {
+    "source": _option(str, "SOURCE", "The trial's file."),
+    "target": _option(str, "TARGET", "The target sample's file."),
+    "horizon": _option(float, "L", "Nothing counts after this time, in the time column's units."),
+    "estimand": _option(str, "rmst|survival", "Mean survival to L, or survival past L.", "rmst"),
+    "rule": _option(str, "RULE", 'Evaluate all, none, a saved rule or "intercept c1 ... cp".'),
+    "target_summary": _option(str, "FILE", "In place of TARGET: covariate, mean, sd and n."),
+    "decimal": _option(str, ".|,", "The decimal mark, where a file leaves it open."),
+}
 
-    source: str = _option(None, str, "SOURCE", "the trial's file")
-    target: str | None = _option(None, str, "TARGET", "the target sample's file")
-    time: str = _option(None, str, "COLUMN", "follow-up time")
-    event: str = _option(None, str, "COLUMN", "whether follow-up ended in the event")
-    treatment: str = _option(None, str, "COLUMN", "the arm")
-    covariates: str | Sequence[str] = _option(None, list, "A,B,C", "baseline columns in both files")
-    horizon: float = _option(None, float, "L", "in the units of the time column")
-    estimand: str = _option(
-        "rmst", str, "rmst|survival", "mean survival time to L, or survival past L"
-    )
-    estimator: str | None = _option(
-        None, str, "NAME", "acw, naive, ipsw, cw-ipw, cw-or, ort or dr (acw; dr without a target)"
-    )
-    rule: str | None = _option(
-        None,
-        str,
-        "RULE",
-        'evaluate this rule: all, none, a saved file, or "c0 c1 ... cp" with the intercept first',
-    )
-    rule_covariates: str | Sequence[str] | None = _option(
-        None, list, "A,B", "what the rule may use (all)"
-    )
-    rule_class: str = _option("linear", str, "linear|tree", "a weighted sum, or a flow chart")
-    depth: int = _option(2, int, "1|2", "a tree's depth")
-    min_leaf: int = _option(20, int, "N", "the fewest source patients in a tree's leaf")
-    budget: float | None = _option(None, float, "SHARE", "treat at most this share of the target")
-    outcome_model: str | None = _option(None, str, "FORMULA", "for the events (main effects)")
-    outcome_model_treated: str | None = _option(
-        None, str, "FORMULA", "for the treated arm's events, if different"
-    )
-    propensity_model: str | None = _option(
-        None, str, "FORMULA", "for treatment, or a known probability such as 0.5 (main effects)"
-    )
-    censoring_model: str | None = _option(None, str, "FORMULA", "for censoring (main effects)")
-    calibrate_on: str | None = _option(
-        None, str, "FORMULA", "features to balance (main effects; with forests, also squares)"
-    )
-    sampling_model: str | None = _option(
-        None, str, "FORMULA", "for IPSW's sampling score (main effects)"
-    )
-    learner: str = _option("cox", str, "cox|forest", "the nuisance models")
-    folds: int | None = _option(
-        None, int, "K", "folds for cross-fitting (none for cox, 5 for forest)"
-    )
-    floor: float = _option(
-        0.01, float, "P", "least probability of an arm or of follow-up; 0 turns it off"
-    )
-    target_weight: str | None = _option(None, str, "COLUMN", "the target's design weights")
-    target_summary: str | None = _option(
-        None, str, "FILE", "in place of TARGET, a table of covariate, mean, sd and n"
-    )
-    bootstrap: int | None = _option(None, int, "B", "resamples (200 for cox, 0 for forest)")
-    relearn: bool = _option(
-        False, bool, "", "learn the rule again in each resample, and report its stability"
-    )
-    honest_folds: int = _option(5, int, "K", "folds for the honest value; 0 turns it off")
-    honest_repeats: int | None = _option(
-        None, int, "R", "repeats of that split (10 for cox, 3 for forest)"
-    )
-    sensitivity: float | None = _option(
-        None,
-        float,
-        "DELTA",
-        "bound the gains if the target's treatment effect differs by this much",
-    )
-    event_value: Any = _option(None, str, "V", "the value that marks an event")
-    treated_value: Any = _option(None, str, "V", "the value that marks the treated arm")
-    missing: str = _option("error", str, "error|drop|impute", "what to do about missing values")
-    imputations: int = _option(10, int, "M", "completed data sets, when imputing")
-    decimal: str | None = _option(None, str, ".|,", "the decimal mark, where a file leaves it open")
-    seed: int = _option(0, int, "N", "the same seed gives the same result for any number of jobs")
-    jobs: int = _option(1, int, "N", "processes; -1 uses every core")
-    scheduler: str | None = _option(
-        None, str, "ADDRESS", "a Dask scheduler, in place of local processes"
-    )
+
+def _keywords(owner: Callable[..., Any]) -> dict[str, inspect.Parameter]:
+    """Return the arguments of a function or a class that are options, by the option's name."""
+    return {
+        _RENAMED.get(name, name): parameter
+        for name, parameter in inspect.signature(owner).parameters.items()
+        if parameter.kind is parameter.KEYWORD_ONLY and name not in _PYTHON_ONLY
+    }
+
+
+def _declared(owner: Callable[..., Any]) -> Iterator[tuple[str, Any]]:
+    """Yield the field of each option that a function or a class declares."""
+    for name, parameter in _keywords(owner).items():
+        pattern = rf"^{parameter.name} : (.+)((?:\n +.+)+)"  # an entry of a NumPy docstring
+        entry = re.search(pattern, inspect.getdoc(owner) or "", re.MULTILINE)
+        takes, meaning = entry.groups() if entry else ("value", "")
+        value = "|".join(re.findall('"(.+?)"', takes)) or takes.split()[0].strip(",").upper()
+        hint = parameter.annotation
+        kind = _KINDS.get(get_args(hint)[0] if isinstance(hint, UnionType) else hint, str)
+        default = None if parameter.default is parameter.empty else parameter.default
+        yield name, _option(kind, value, " ".join(meaning.split()), default)
+
+
+for _name, _field in [*_declared(Study), *_declared(analysis.fit), *_declared(Models)]:
+    _FIELDS.setdefault(_name, _field)
+KINDS = {name: option.metadata["kind"] for name, option in _FIELDS.items()}
+_Fields: Any = make_dataclass(
+    "_Fields", [(name, KINDS[name], _FIELDS[name]) for name in _FIELDS], frozen=True, kw_only=True
+)
+
+
+class Options(_Fields):
+    """Every option, with its type and its help text."""
 
     @classmethod
     def pick(cls, values: dict[str, Any]) -> "Options":
         """Take the options from among other variables, such as a notebook's."""
         picked = {
-            f.name: _typed(f.name, values[f.name], f.metadata["kind"])
-            for f in fields(cls)
-            if values.get(f.name) is not None
+            name: convert(name, values[name], kind)
+            for name, kind in KINDS.items()
+            if values.get(name) is not None
         }
         if absent := [name for name in REQUIRED if name not in picked]:
             raise InputError(f"These are required, and were not given: {', '.join(absent)}.")
@@ -124,66 +106,60 @@ class Options:
 
     def study(self, source: pd.DataFrame, target: pd.DataFrame | None) -> Study:
         """Validate the tables."""
-        summary = (
-            None if self.target_summary is None else read_table(self.target_summary, self.decimal)
-        )
-        return Study(
-            source,
-            target,
-            time=self.time,
-            event=self.event,
-            treatment=self.treatment,
-            covariates=split_names(self.covariates, source.columns),
-            target_weight=self.target_weight,
-            target_summary=summary,
-            event_value=self.event_value,
-            treated_value=self.treated_value,
-            missing=self.missing,
-        )
+        arguments = self._arguments(Study, source.columns)
+        if self.target_summary is not None:
+            arguments["target_summary"] = read_table(self.target_summary, self.decimal)
+        return Study(source, target, **arguments)
 
     def fit(self, study: Study, progress: bool = False) -> Result:
         """Run the analysis."""
-        known = re.fullmatch(r"\s*-?\d*[.,]\d+\s*", self.propensity_model or "")
-        models = Models(
-            outcome=self.outcome_model,
-            outcome_treated=self.outcome_model_treated,
-            propensity=float(known[0].replace(",", ".")) if known else self.propensity_model,
-            censoring=self.censoring_model,
-            calibration=self.calibrate_on,
-            sampling=self.sampling_model,
-            learner=self.learner,
-            folds=self.folds,
-            floor=self.floor,
-        )
         names = [covariate.name for covariate in study.covariates]
+        models, arguments = self._arguments(Models, names), self._arguments(analysis.fit, names)
+        if re.fullmatch(r"\s*-?\d*[.,]\d+\s*", self.propensity_model or ""):
+            models["propensity"] = float(self.propensity_model.replace(",", "."))
+        if self.rule is not None:
+            arguments["rule"] = parse_rule(self.rule, study)
+        estimand = named_estimand(self.estimand, self.horizon)
         return analysis.fit(
-            study,
-            named_estimand(self.estimand, self.horizon),
-            models=models,
-            rule=None if self.rule is None else parse_rule(self.rule, study),
-            rule_covariates=None
-            if self.rule_covariates is None
-            else split_names(self.rule_covariates, names),
-            progress=progress,
-            **{name: getattr(self, name) for name in _PASSED_ON},
+            study, estimand, models=Models(**models), progress=progress, **arguments
         )
 
+    def _arguments(self, owner: Callable[..., Any], columns: Sequence[str]) -> dict[str, Any]:
+        """Return the options that `owner` declared, as its arguments."""
+        arguments = {}
+        for name, parameter in _keywords(owner).items():
+            value = getattr(self, name)
+            is_list = KINDS[name] is list and value is not None
+            arguments[parameter.name] = split_names(value, columns) if is_list else value
+        return arguments
 
-_PASSED_ON = (
-    *("estimator", "rule_class", "depth", "min_leaf", "budget", "bootstrap", "relearn"),
-    *("honest_folds", "honest_repeats", "imputations", "sensitivity", "seed", "jobs", "scheduler"),
-)
 
+def convert(name: str, value: Any, kind: type) -> Any:
+    """Give a value from a flag, a YAML file or a notebook its type. The library checks its range.
 
-def _typed(name: str, value: Any, kind: type) -> Any:
-    """Convert a value from YAML. Numbers are left for `fit`, which checks their range too."""
-    if kind is list:
-        return [str(item) for item in value] if isinstance(value, list | tuple) else str(value)
-    if kind is str and name == "rule" and isinstance(value, list):
+    A list may stay as "a,b", since only the data show which commas belong to a name. The kind
+    `object` guesses: a number, a truth value, or else text.
+    """
+    if isinstance(value, list | tuple) and kind is list:
+        return [str(item) for item in value]
+    if isinstance(value, list) and name == "rule":
         return " ".join(map(str, value))
-    if kind is bool and not isinstance(value, bool):
-        raise InputError(f"{name} must be true or false, not {value!r}.")
-    return str(value) if kind is str else value
+    if kind in (str, list):
+        return str(value)
+    text = str(value).strip().lower()
+    if kind is bool:
+        if text not in (*_TRUTH, "0", "1"):
+            raise InputError(f"{name} must be true or false, not {value!r}.")
+        return _TRUTH.get(text, text == "1")
+    try:
+        number = float(text)
+    except ValueError:
+        if kind is object:
+            return _TRUTH.get(text, value)
+        raise InputError(f"{name} must be a number such as 2 or 0.5, not {value!r}.") from None
+    if kind is float or not number.is_integer():
+        return number
+    return int(text) if text.isdigit() else int(number)  # a long seed would not survive a float
 
 
 def split_names(names: str | Sequence[str], columns: Sequence[str]) -> list[str]:

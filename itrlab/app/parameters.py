@@ -5,7 +5,6 @@ papermill only warns of a misspelt name, and passes ``false`` and lists on as te
 
 import ast
 from collections.abc import Sequence
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +12,12 @@ import yaml
 from nbformat import NotebookNode
 
 from itrlab._support.project import project_root
-from itrlab.app.options import Options
+from itrlab.app.options import KINDS, convert
 from itrlab.errors import InputError, did_you_mean
 from itrlab.files.read import split_sheet
 from itrlab.files.text import decode
 
 FILES = ("source", "target", "target_summary", "rule")
-_TEXT = {f.name for f in fields(Options) if f.metadata["kind"] in (str, list)}
 _UNSET = ("null", "None", "~", "")
 
 
@@ -57,7 +55,7 @@ def collect(
                 f"The notebook {name} has no parameter {key!r}. {did_you_mean(key, valid)}"
                 f"Its parameters are: {', '.join(valid) or 'none'}."
             )
-    return {key: _convert(key, value, valid[key]) for key, value in given.items()}
+    return {key: _read_value(key, value, valid[key]) for key, value in given.items()}
 
 
 def _read_file(file: str, notebook: str) -> dict[str, Any]:
@@ -92,45 +90,31 @@ def _read_file(file: str, notebook: str) -> dict[str, Any]:
     return values
 
 
-def _convert(name: str, value: Any, default: Any) -> Any:
-    """Give a value, which arrives as text, the type that the parameter's default suggests."""
-    numeric = isinstance(default, int | float)
-    textual = not numeric and (name in _TEXT or isinstance(default, str))
-    if value == "None" and name in ("rule", "event_value", "treated_value"):
-        return value  # treat nobody, or a label
-    if isinstance(value, str) and value.strip() in _UNSET and not numeric:
-        return None
-    if isinstance(value, str) and value.lstrip().startswith(("[", "{")):
-        try:
-            value = yaml.load(value, Loader=yaml.BaseLoader)
-        except yaml.YAMLError:
-            if not textual:
-                raise InputError(f"{name} must be a list such as [a, b], not {value!r}.") from None
-    if isinstance(default, list) and isinstance(value, str) and not textual:
+def _read_value(name: str, value: Any, default: Any) -> Any:
+    """Read a blank, a list or one value. The parameter's default suggests its type."""
+    if isinstance(default, int | float):
+        return convert(name, value, type(default))
+    is_text = isinstance(default, str) or KINDS.get(name) in (str, list)
+    if isinstance(value, str):
+        is_word = value == "None" and name in ("rule", "event_value", "treated_value")
+        if value.strip() in _UNSET and not is_word:
+            return None
+        value = _read_brackets(name, value, is_text)
+    if isinstance(value, str) and isinstance(default, list) and not is_text:
         value = [part.strip() for part in value.split(",")]
     if isinstance(value, dict):
-        return {key: _convert(key, item, None) for key, item in value.items()}
-    if isinstance(value, list) and not numeric:
-        return [
-            _convert(name, item, default[0] if isinstance(default, list) and default else None)
-            for item in value
-        ]
-    return value if textual else _scalar(name, value, default)
+        return {key: _read_value(key, item, None) for key, item in value.items()}
+    if isinstance(value, list):
+        first = default[0] if isinstance(default, list) and default else None
+        return [_read_value(name, item, first) for item in value]
+    return convert(name, value, str if is_text else object)
 
 
-def _scalar(name: str, value: Any, default: Any) -> Any:
-    text = str(value).strip().lower()
-    truth = {"true": True, "yes": True, "false": False, "no": False}
-    if isinstance(default, bool):
-        if text not in truth | {"0": 0, "1": 1}:
-            raise InputError(f"{name} must be true or false, not {value!r}.")
-        return truth.get(text, text == "1")
-    try:
-        number = float(text)
-    except ValueError:
-        if isinstance(default, int | float):
-            raise InputError(f"{name} must be a number such as 2 or 0.5, not {value!r}.") from None
-        return truth.get(text, value)
-    if not number.is_integer() or (isinstance(default, float) and "." in text):
-        return number
-    return int(text) if text.isdigit() else int(number)
+def _read_brackets(name: str, text: str, may_be_text: bool) -> Any:
+    if text.lstrip().startswith(("[", "{")):
+        try:
+            return yaml.load(text, Loader=yaml.BaseLoader)
+        except yaml.YAMLError:
+            if not may_be_text:
+                raise InputError(f"{name} must be a list such as [a, b], not {text!r}.") from None
+    return text

@@ -3,9 +3,12 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
-_FENCE = re.compile(r"^(`{3,})(.*?)\n(.*?)^\1$", re.MULTILINE | re.DOTALL)
-_EQUATION = re.compile(r"^\$\$\n((?:(?!\$\$).)*)\$\$ \(([\w-]+)\)$", re.MULTILINE | re.DOTALL)
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+_parse = MarkdownIt().use(dollarmath_plugin).parse
 _ROLE = re.compile(r"\{(eq|prf:ref|ref)\}`([\w-]+)`")
 
 
@@ -26,17 +29,34 @@ class Block:
 
 def blocks(text: str) -> Iterator[Block]:
     """Split a page into prose and fenced blocks."""
-    position = 0
-    for fence in _FENCE.finditer(text):
-        if prose := text[position : fence.start()].strip():
+    lines, position = text.split("\n"), 0
+    for token in _parse(text):
+        if token.type != "fence" or token.level or not token.map:
+            continue
+        if prose := "\n".join(lines[position : token.map[0]]).strip():
             yield Block("", "", "", prose)
-        kind, _, title = fence[2].partition(" ")
-        head = re.match(r"---\n.*?\n---\n|(:[\w-]+:.*?\n)*", fence[3], re.DOTALL)
+        kind, _, title = token.info.partition(" ")
+        head = re.match(r"---\n.*?\n---\n|(:[\w-]+:.*?\n)*", token.content, re.DOTALL)
         options = head[0] if head else ""
-        yield Block(kind.strip("{}"), title, options, fence[3][len(options) :].strip("\n"))
-        position = fence.end()
-    if prose := text[position:].strip():
+        yield Block(kind.strip("{}"), title, options, token.content[len(options) :].strip("\n"))
+        position = token.map[1]
+    if prose := "\n".join(lines[position:]).strip():
         yield Block("", "", "", prose)
+
+
+def title(text: str) -> str:
+    """Return a page's main heading. A comment in a block of code is none."""
+    headings = (after.content for token, after in pairwise(_parse(text)) if token.tag == "h1")
+    return next(headings, "Report")
+
+
+def _equations(text: str) -> Iterator[tuple[str, str]]:
+    """Yield the label and the formula of each labelled equation, inside directives too."""
+    for token in _parse(text):
+        if token.type == "math_block_label":
+            yield token.info, token.content.lstrip("\n")
+        elif token.type == "fence":
+            yield from _equations(token.content)
 
 
 def plain_links(text: str) -> str:
@@ -51,7 +71,7 @@ class References:
         self.equations: dict[str, tuple[str, str]] = {}
         self.names: dict[str, str] = {}
         for number, text in chapters.items():
-            for count, (formula, label) in enumerate(_EQUATION.findall(text), 1):
+            for count, (label, formula) in enumerate(_equations(text), 1):
                 self.equations[label] = f"{number}.{count}", formula
             exercises = 0
             for block in blocks(text):

@@ -1,6 +1,5 @@
 """A notebook of exercises for each chapter, generated from the book's own source."""
 
-import re
 from pathlib import Path
 
 import nbformat
@@ -8,7 +7,7 @@ from nbformat import NotebookNode, v4
 
 from itrlab._support.project import project_root
 from itrlab._support.storage import write_text
-from itrlab.course.markup import References, blocks
+from itrlab.course.markup import References, blocks, title
 
 _INTRODUCTION = (
     "Read the chapter in the book first, then run the set-up cell. Each coding exercise ends in a "
@@ -24,8 +23,7 @@ def chapters() -> dict[int, Path]:
 
 def worksheet(text: str, references: References, instructor: bool) -> NotebookNode:
     """Keep a chapter's set-up and exercises. Its solutions stay only for the instructor."""
-    title = re.findall(r"^# (.+)$", text, re.MULTILINE)[0]
-    cells = [v4.new_markdown_cell(f"# Exercises: {title}\n\n{_INTRODUCTION}")]
+    cells = [v4.new_markdown_cell(f"# Exercises: {title(text)}\n\n{_INTRODUCTION}")]
     place, has_starter = "chapter", False
 
     def code(source: str, tag: str) -> None:

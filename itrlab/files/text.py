@@ -6,7 +6,9 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import islice
+from statistics import mode
 
 import numpy as np
 import pandas as pd
@@ -106,67 +108,82 @@ def _separator(start: str) -> str:
     return best
 
 
+@dataclass(frozen=True)
+class _Layout:
+    """What the first rows of a file show."""
+
+    separator: str
+    header: list[str]
+    first_row: int  # the number of the row below the header, as a spreadsheet shows it
+    usual_width: int
+    decimal_mark: str | None
+
+
 def read_delimited(data: bytes, name: str, as_text: bool) -> pd.DataFrame:
     """Read a CSV or TSV file. The index is each row's number, as a spreadsheet shows it."""
     text = decode(data, name).replace("\r\n", "\n").replace("\r", "\n")
     hint = re.match(r'"?sep=([\t;,|])"?[\t;,|]*\n', text)  # a line that Excel understands
-    stream = io.StringIO(text[hint.end() :] if hint else text)
+    table = text[hint.end() :] if hint else text
     try:
-        separator = hint[1] if hint else _separator(text[:1_000_000])
-        rows = list(islice(_reader(stream, separator), LOOK_AHEAD))
-        if not any(map(filled, rows)):
-            raise InputError(f"{name} is empty. Check that it is the right file.")
-        top = header_row(rows)
-        header, body = rows[top], [row for row in rows[top + 1 :] if filled(row)]
-        if body and all(len(row) == len(header) + 1 for row in body) and any(r[-1] for r in body):
-            if len({row[0] for row in body}) < len(body) or not _numbered(body):
-                raise _ragged(name, top + 2, "more")
-            header = ["", *header]  # R's write.table gives row names no heading
-        usual = (Counter(map(len, body)).most_common(1) or [(len(header), 0)])[0][0]
-
-        stream.seek(0)
-        list(islice(_reader(stream, separator), top + 1))
-        rest = stream.read()
-        blank, widest = _check_rows(rest, separator, len(header), usual, name, top + 2)
-
-        # Only between commas is a point the decimal mark, unless a quoted cell shows otherwise.
-        # Elsewhere the cells stay text until their column is read.
-        marks = decimal_evidence([cell.strip() for row in body for cell in row])
-        points = separator == "," and "," not in marks
-        numbers = points and not as_text
-        frame = pd.read_csv(
-            io.BytesIO(rest.encode()),
-            sep=separator,
-            names=range(widest + 1),
-            index_col=False,
-            skipinitialspace=True,
-            skip_blank_lines=False,
-            dtype=None if numbers else str,
-            keep_default_na=False,
-            na_values=["", "NA"] if numbers else [""],
-            low_memory=False,
-            float_precision="round_trip",
-        )
+        layout = _layout(table, hint[1] if hint else _separator(text[:1_000_000]), name)
+        frame = _read_body(table, layout, name, as_text)
     except (csv.Error, pd.errors.ParserError) as error:
         raise InputError(
             f"{name} cannot be read as a table ({str(error).strip()}). Look for a stray quotation "
             "mark or separator, counting lines from below the header."
         ) from None
-    frame.index += top + 2
-    frame = without_blank_rows(
-        frame.iloc[:, : len(header)].set_axis(header, axis=1), frame.index.isin(blank)
-    )
-    frame.attrs["decimal"] = "file" + ("." if points else "".join(marks) * (len(marks) == 1))
-    frame.attrs["separator"] = ";" if separator == ";" else ","  # for a table written back
+    frame.attrs["decimal_marks"] = {"file_mark": layout.decimal_mark}
+    frame.attrs["separator"] = ";" if layout.separator == ";" else ","  # for a table written back
     return frame
 
 
-def _check_rows(
-    text: str, separator: str, columns: int, usual: int, name: str, first: int
-) -> tuple[list[int], int]:
+def _layout(table: str, separator: str, name: str) -> _Layout:
+    rows = list(islice(_reader(io.StringIO(table), separator), LOOK_AHEAD))
+    if not any(map(filled, rows)):
+        raise InputError(f"{name} is empty. Check that it is the right file.")
+    top = header_row(rows)
+    header, body = rows[top], [row for row in rows[top + 1 :] if filled(row)]
+    if all(len(row) == len(header) + 1 for row in body) and any(row[-1] for row in body):
+        if not _numbered(body):
+            raise _ragged(name, top + 2, "more")
+        header = ["", *header]  # R's write.table gives row names no heading
+    marks = decimal_evidence([cell.strip() for row in body for cell in row])
+    if separator == "," and "," not in marks:
+        marks = {"."}  # between commas it is a point, unless a quoted cell shows otherwise
+    width = mode(map(len, body or [header]))
+    return _Layout(separator, header, top + 2, width, marks.pop() if len(marks) == 1 else None)
+
+
+def _read_body(table: str, layout: _Layout, name: str, as_text: bool) -> pd.DataFrame:
+    stream = io.StringIO(table)
+    list(islice(_reader(stream, layout.separator), layout.first_row - 1))  # pass the header
+    body = stream.read()
+    blank, widest = _check_rows(body, layout, name)
+    # In any but the plainest CSV, the cells stay text until their column is read.
+    numbers = (layout.separator, layout.decimal_mark) == (",", ".") and not as_text
+    frame = pd.read_csv(
+        io.BytesIO(body.encode()),
+        sep=layout.separator,
+        names=range(widest + 1),
+        index_col=False,
+        skipinitialspace=True,
+        skip_blank_lines=False,
+        dtype=None if numbers else str,
+        keep_default_na=False,
+        na_values=["", "NA"] if numbers else [""],
+        low_memory=False,
+        float_precision="round_trip",
+    )
+    frame = frame.iloc[:, : len(layout.header)].set_axis(layout.header, axis=1)
+    frame.index += layout.first_row
+    return without_blank_rows(frame, frame.index.isin(blank))
+
+
+def _check_rows(body: str, layout: _Layout, name: str) -> tuple[list[int], int]:
     """Refuse a row whose cells may have moved. Return the blank rows, and the greatest width."""
-    blank, widest, quoted = [], columns, '"' in text
-    for number, row in enumerate(_reader(io.StringIO(text), separator), first):
+    separator, columns, usual = layout.separator, len(layout.header), layout.usual_width
+    blank, widest, quoted = [], columns, '"' in body
+    for number, row in enumerate(_reader(io.StringIO(body), separator), layout.first_row):
         widest = max(widest, len(row))
         if not "".join(row).strip():
             blank.append(number)
@@ -191,7 +208,8 @@ def without_blank_rows(frame: pd.DataFrame, blank: Array) -> pd.DataFrame:
 
 def _numbered(body: list[list[str]]) -> bool:
     """Tell whether the first cells are row numbers, and not half of a split decimal."""
-    return all(row[0].isdigit() and row[0] != "0" for row in body)
+    firsts = {row[0] for row in body}
+    return len(firsts) == len(body) and all(map(str.isdigit, firsts)) and "0" not in firsts
 
 
 def _ragged(name: str, row: int, how: str) -> InputError:

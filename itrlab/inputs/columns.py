@@ -31,7 +31,7 @@ def tidy(text: Any) -> str:
 def key(text: Any) -> str:
     """Return the form in which names and labels are compared: 1, 1.0 and " 1" are one label."""
     plain = tidy(text).casefold()
-    return re.sub(r"^([+-]?\d+)[.,]0+$", r"\1", plain) if not _is_ambiguous(plain, "") else plain
+    return re.sub(r"^([+-]?\d+)[.,]0+$", r"\1", plain) if not _is_ambiguous(plain) else plain
 
 
 def parse_number(text: str, decimal: str) -> float:
@@ -47,12 +47,17 @@ def parse_number(text: str, decimal: str) -> float:
 
 @dataclass(frozen=True)
 class Column:
-    """One column of a table, and the words that locate it in an error message."""
+    """One column of a table, and the words that locate it in an error message.
+
+    A cell such as 1,234 depends on the decimal mark. `stated_mark` is the one that the user named,
+    and `file_mark` the one that the rest of the file shows, if any.
+    """
 
     cells: pd.Series
     name: str
     table: str
-    decimal: str | None = None
+    stated_mark: str | None = None
+    file_mark: str | None = "."
 
     @property
     def place(self) -> str:
@@ -103,7 +108,7 @@ class Column:
             return plain, np.zeros(len(plain), bool)
         codes, labels = self.labels()
         texts = [label.casefold() for label in labels]
-        decimal = self._decimal_mark(texts, codes)
+        decimal = self.stated_mark or self._decimal_mark(texts, codes)
         numbers = np.array([*(parse_number(text, decimal) for text in texts), np.nan])[codes]
         return numbers, np.isnan(numbers) & (codes >= 0)
 
@@ -121,7 +126,7 @@ class Column:
         """Convert a column at once if its start proves a decimal mark, and nothing else is odd."""
         cells = self.cells.astype("string[pyarrow]")
         marks = decimal_evidence(cells.dropna().head(100).tolist())
-        if len(marks) != 1 or (self.decimal in (".", ",") and marks != {self.decimal}):
+        if len(marks) != 1 or self.stated_mark not in (None, *marks):
             return None
         (mark,) = marks
         if not cells.str.fullmatch(rf"-?[0-9]+([{mark}][0-9]+)?([eE][-+]?[0-9]+)?").all():
@@ -129,23 +134,21 @@ class Column:
         return cells.str.replace(",", ".").fillna("nan").to_numpy(object).astype(float)
 
     def _decimal_mark(self, texts: list[str], codes: Array) -> str:
-        if self.decimal in (".", ","):
-            return self.decimal
-        # "file," and "file." are what the rest of the file shows; "file" means it shows nothing.
-        marks, shown = decimal_evidence(texts), (self.decimal or "file.")[4:]
+        """Go by the column's own cells, or else by the rest of the file. Refuse to guess."""
+        marks, likely = decimal_evidence(texts), self.file_mark
         if len(marks) == 1:
-            (shown,) = marks
+            (likely,) = marks
         elif any(re.fullmatch(r"\d{3}", text) for text in texts):
-            shown = ""  # beside 987, the cell 1.043 may be in the thousands, whatever else we see
+            likely = None  # beside 987, the cell 1.043 may be in the thousands
         grouped = any(re.search(r"\d[.,]\d{3}[.,]\d", text) for text in texts[:2000])
-        doubtful = [i for i, text in enumerate(texts) if _is_ambiguous(text, shown)]
+        doubtful = [i for i, text in enumerate(texts) if _is_ambiguous(text, likely)]
         if doubtful and len(marks) < 2 and not grouped:
             raise InputError(
                 f"The {self.place} is ambiguous: in {self.rows(np.isin(codes, doubtful))}, the "
                 "mark may be a decimal mark or a thousands separator. Name the decimal mark with "
                 "--decimal , or --decimal . (or convert the column to numbers)."
             )
-        return shown or "."
+        return likely or "."
 
 
 def decimal_evidence(texts: Sequence[str]) -> set[str]:
@@ -158,9 +161,9 @@ def decimal_evidence(texts: Sequence[str]) -> set[str]:
     return marks
 
 
-def _is_ambiguous(text: str, file_mark: str) -> bool:
+def _is_ambiguous(text: str, likely_mark: str | None = None) -> bool:
     match = re.fullmatch(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", text)
-    return match is not None and match[1] != file_mark
+    return match is not None and match[1] != likely_mark
 
 
 def _show(cell: Any) -> str:
@@ -198,4 +201,4 @@ def find(frame: pd.DataFrame, name: Any, role: str) -> Column:
     """Return the column of this name."""
     table = table_name(frame, role)
     cells = frame.iloc[:, match(name, list(frame.columns), table)]
-    return Column(cells, tidy(name), table, frame.attrs.get("decimal"))
+    return Column(cells, tidy(name), table, **frame.attrs.get("decimal_marks", {}))

@@ -12,9 +12,9 @@ from itrlab.inputs.columns import key
 
 MOST_FEATURES = 200
 _FUNCTIONS = {"log1p": np.log1p, "sqrt": np.sqrt, "abs": np.abs}
-# A string, a name in backticks, or a bare name that is no function, attribute or keyword.
+# A string, a ^, a name in backticks, or a bare name that is no function, attribute or keyword.
 _TOKEN = re.compile(
-    r"""'[^']*'|"[^"]*"|`(?P<quoted>[^`]+)`|(?<![\w.])(?P<bare>[^\W\d][\w.]*+)(?!\s*(\(|=[^=]))"""
+    r"""'[^']*'|"[^"]*"|\^|`(?P<quoted>[^`]+)`|(?<![\w.])(?P<bare>[^\W\d][\w.]*+)(?!\s*(\(|=[^=]))"""
 )
 
 
@@ -50,20 +50,23 @@ def evaluate(formula: str, frame: pd.DataFrame, n: int) -> Features:
     """Evaluate a right-hand side on the covariates of both samples."""
     from formulaic import Formula  # slow to import, and main effects do without it
 
-    if not isinstance(formula, str) or "~" in re.sub(r"`[^`]*`", "", formula).lstrip(" ~"):
-        raise InputError(f"Give only the right-hand side of a formula, not {formula!r}.")
     covariates = list(frame.columns)
-    safe = _with_powers(_with_aliases(formula.lstrip(" ~"), covariates), formula)
+    if not isinstance(formula, str):
+        raise InputError(f"Give only the right-hand side of a formula, not {formula!r}.")
+    safe = _as_python(formula.lstrip(" ~"), covariates)
     frame = frame.set_axis([f"_x{j}_" for j in range(len(covariates))], axis=1)
 
     def originals(text: str) -> str:
         return re.sub(r"_x(\d+)_", lambda alias: covariates[int(alias[1])], text)
 
     try:
+        _check_operators(safe, formula)
         with np.errstate(all="ignore"):  # values that are not finite are reported below
             matrix = Formula(safe).get_model_matrix(frame, context=_FUNCTIONS, na_action="ignore")
         matrix = matrix.drop(columns="Intercept", errors="ignore")
         x = matrix.to_numpy(float)
+    except InputError:
+        raise
     except Exception as error:  # a formula is the user's own code, and may raise anything
         reason = originals(str(error).strip().partition("\n")[0])
         raise InputError(
@@ -81,33 +84,27 @@ def evaluate(formula: str, frame: pd.DataFrame, n: int) -> Features:
     return Features(np.ascontiguousarray(x), n, names)
 
 
-def _with_powers(safe: str, formula: str) -> str:
-    """Read R's ^ inside a call. Refuse x^2, which a formula reads as x, but not (a + b)^2."""
-    calls: list[bool] = []
+def _check_operators(safe: str, formula: str) -> None:
+    """Refuse an outcome, and x^2, which a formula reads as x. Allow (a + b)^2."""
+    from formulaic.parser.algos import tokenize
 
-    def replace(token: re.Match[str]) -> str:
-        if token[0] in "({":
-            calls.append(token[0] == "{" or safe[: token.start()].rstrip()[-1:].isalnum())
-        elif token[0] in ")}":
-            del calls[-1:]
-        elif token[0] in ("^", "**") and any(calls):
-            return "**"
-        elif token[0] in ("^", "**") and not re.search(
-            r"(?<!\w)\([^()]*\+[^()]*\)\s*$", safe[: token.start()]
-        ):
+    group = ""  # the operators and brackets since the last opening bracket, with x for a term
+    for token in tokenize(safe):
+        symbol = token.token if token.kind.name in ("OPERATOR", "CONTEXT") else "x"
+        if "~" in symbol:
+            raise InputError(f"Give only the right-hand side of a formula, not {formula!r}.")
+        if "**" in symbol and not ("+" in group and group.endswith(")")):
             raise InputError(f"In the formula {formula!r}, write a power as I(x**2), not x^2.")
-        return token[0]
-
-    return re.sub(r"""'[^']*'|"[^"]*"|[(){}^]|\*\*""", replace, safe)
+        group = "" if symbol == "(" else group + symbol
 
 
-def _with_aliases(formula: str, names: list[str]) -> str:
-    """Replace each covariate's name by an alias, so that no name is ever read as code."""
+def _as_python(formula: str, names: list[str]) -> str:
+    """Read R's ^ as a power, and give each covariate an alias, so that no name is read as code."""
     aliases = {key(name): f"_x{j}_" for j, name in enumerate(names)}
     aliases |= {name: f"_x{j}_" for j, name in enumerate(names)}
 
     def replace(token: re.Match[str]) -> str:
         name = token["quoted"] or token["bare"] or ""
-        return aliases.get(name) or aliases.get(key(name)) or token[0]
+        return "**" if token[0] == "^" else aliases.get(name) or aliases.get(key(name)) or token[0]
 
     return _TOKEN.sub(replace, formula)

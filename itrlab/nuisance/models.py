@@ -20,19 +20,19 @@ class Models:
 
     Parameters
     ----------
-    outcome : str, optional
-        Formula for the events. Each arm has its own fit.
-    outcome_treated : str, optional
-        Formula for the treated arm's events, where it differs.
-    propensity : str or float, optional
-        Formula for treatment, or the known probability of treatment in a randomised trial.
-    censoring : str, optional
-        Formula for censoring. Each arm has its own fit.
-    calibration : str, optional
+    outcome : formula, optional
+        For the events. Each arm has its own fit.
+    outcome_treated : formula, optional
+        For the treated arm's events, where they differ.
+    propensity : formula or float, optional
+        For treatment. A number, such as 0.5, is the known probability in a randomised trial.
+    censoring : formula, optional
+        For censoring. Each arm has its own fit.
+    calibration : formula, optional
         The features whose means are balanced. With forests the default adds the square of
         each continuous covariate.
-    sampling : str, optional
-        Formula for the sampling score, which only IPSW uses.
+    sampling : formula, optional
+        For the sampling score, which only IPSW uses.
     learner : {"cox", "forest"}
         Cox and logistic regressions, or forests.
     folds : int, optional

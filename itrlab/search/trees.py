@@ -2,6 +2,7 @@
 
 import math
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from itrlab.rules import Split, TreeRule, levels_of
 from itrlab.scores import Scores
 
 MOST_SPLITS = 128
+GAIN, PATIENTS = 0, 1  # the two sums that describe a group, on the first axis of each array
 
 
 def search_tree(
@@ -39,48 +41,70 @@ def search_tree(
         raise InputError(f"A tree's depth must be 1 or 2, not {depth!r}.")
     require_count("min_leaf", min_leaf)
     require_count("most_splits", most_splits, 1)
-    cuts = {
-        j: thresholds(scores.x[:, j], most_splits) for j in np.flatnonzero(scores.usable).tolist()
-    }
-    cuts = {j: cut for j, cut in cuts.items() if len(cut)}
-    bins = {j: np.searchsorted(cut, scores.x[:, j]) for j, cut in cuts.items()}
+    questions = []
+    for name, column, usable in zip(scores.columns, scores.x.T, scores.usable, strict=True):
+        if usable and len(cuts := thresholds(column, most_splits)):
+            questions.append(_Question(name, cuts, np.searchsorted(cuts, column)))
     amounts = np.array([scores.gain, scores.counts])
-    total, names = amounts.sum(axis=1), scores.columns
-    tie = 1e-12 * np.abs(amounts[0]).sum()  # a question must earn more than rounding error
+    total = amounts.sum(axis=1)
+    tie = 1e-12 * np.abs(scores.gain).sum()  # a question must earn more than rounding error
 
-    def below(j: int, k: int) -> Array:
-        """Sum gains and patients over rows at or below each pair of thresholds of j and k."""
-        shape = len(cuts[j]) + 1, len(cuts[k]) + 1
-        cell = bins[j] * shape[1] + bins[k]
-        sums = np.array([np.bincount(cell, amount, math.prod(shape)) for amount in amounts])
-        return sums.reshape(2, *shape).cumsum(axis=1).cumsum(axis=2)
-
-    def as_leaf(node: Array) -> Array:
-        return np.where(node[1] >= min_leaf - 1e-6, np.maximum(node[0], 0), -np.inf)
-
-    best_gain = max(total[0], 0)
-    root: Split | int = int(total[0] > 0)
-    for j in cuts:
-        # For each threshold of j and each side: the best gain, and the subtree that earns it.
-        left = below(j, j)[:, :-1, -1]
-        sides = np.stack([left, total[:, None] - left], axis=1)
-        gains, trees = as_leaf(sides), (sides[0] > 0).astype(int).astype(object)
-        for k in cuts if depth == 2 else ():
-            table = below(j, k)
-            lower = np.stack([table[:, :-1, :-1], table[:, -1:, :-1] - table[:, :-1, :-1]], axis=1)
-            upper = sides[..., None] - lower
-            split = as_leaf(lower) + as_leaf(upper)
-            at = split.argmax(axis=2)
-            for side, s in np.argwhere(split.max(axis=2) > gains + tie):
-                t = side, s, at[side, s]
-                leaves = int(lower[0][t] > 0), int(upper[0][t] > 0)
-                gains[side, s] = split[t]
-                trees[side, s] = Split(names[k], float(cuts[k][t[2]]), *leaves)
-        s = gains.sum(axis=0).argmax()
-        if gains[:, s].sum() > best_gain + tie:
-            best_gain, same = gains[:, s].sum(), trees[0, s] == trees[1, s]
-            root = trees[0, s] if same else Split(names[j], float(cuts[j][s]), *trees[:, s])
+    best_gain = max(total[GAIN], 0)
+    root: Split | int = int(total[GAIN] > 0)
+    for first in questions:
+        below = _sums_below(amounts, first, first)[:, :-1, -1]
+        left, right = _Branch(below, min_leaf, tie), _Branch(total[:, None] - below, min_leaf, tie)
+        for second in questions if depth == 2 else ():
+            table = _sums_below(amounts, first, second)
+            below_both, below_second = table[:, :-1, :-1], table[:, -1:, :-1]
+            left.try_splitting(second, below_both)
+            right.try_splitting(second, below_second - below_both)
+        gains = left.gains + right.gains
+        if gains.max() > best_gain + tie:
+            best_gain, s = gains.max(), int(gains.argmax())
+            root = first.split(s, left.trees[s], right.trees[s])
     return TreeRule(root, levels_of(scores.covariates))
+
+
+class _Question(NamedTuple):
+    """A column, its thresholds, and the number of thresholds below each row."""
+
+    name: str
+    cuts: Array
+    bins: Array
+
+    def split(self, cut: int, left: Split | int, right: Split | int) -> Split | int:
+        return left if left == right else Split(self.name, float(self.cuts[cut]), left, right)
+
+
+def _sums_below(amounts: Array, first: _Question, second: _Question) -> Array:
+    """Sum the rows at or below each pair of thresholds. The last of each axis takes every row."""
+    shape = len(first.cuts) + 1, len(second.cuts) + 1
+    cell = first.bins * shape[1] + second.bins
+    sums = np.array([np.bincount(cell, amount, math.prod(shape)) for amount in amounts])
+    return sums.reshape(2, *shape).cumsum(axis=1).cumsum(axis=2)
+
+
+class _Branch:
+    """One side of the first question: at each threshold s, the best subtree and its gain."""
+
+    def __init__(self, sums: Array, min_leaf: int, tie: float) -> None:
+        self.sums, self.min_leaf, self.tie = sums, min_leaf, tie
+        self.gains = self._as_leaf(sums)
+        self.trees: list[Split | int] = [int(gain > 0) for gain in sums[GAIN]]
+
+    def _as_leaf(self, sums: Array) -> Array:
+        """Return a leaf's gain: it treats only if that helps, and must have enough patients."""
+        return np.where(sums[PATIENTS] >= self.min_leaf - 1e-6, np.maximum(sums[GAIN], 0), -np.inf)
+
+    def try_splitting(self, second: _Question, low: Array) -> None:
+        """Keep each split that beats the best so far. `low[:, s, t]` is the part below cut t."""
+        high = self.sums[..., None] - low
+        gains = self._as_leaf(low) + self._as_leaf(high)
+        for s in np.flatnonzero(gains.max(axis=1) > self.gains + self.tie):
+            t = gains[s].argmax()
+            self.gains[s] = gains[s, t]
+            self.trees[s] = second.split(t, int(low[GAIN, s, t] > 0), int(high[GAIN, s, t] > 0))
 
 
 def thresholds(column: Array, most: int) -> Array:
