@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -71,10 +72,7 @@ class RMST(Estimand):
     """
 
     def __init__(self, horizon: float) -> None:
-        super().__init__("rmst", horizon, lambda time: np.minimum(time, horizon))
-
-    def __reduce__(self) -> tuple[type, tuple[float]]:
-        return RMST, (self.horizon,)
+        super().__init__("rmst", horizon, partial(np.minimum, horizon))
 
     @property
     def label(self) -> str:
@@ -92,10 +90,7 @@ class SurvivalProbability(Estimand):
     """
 
     def __init__(self, horizon: float) -> None:
-        super().__init__("survival", horizon, lambda time: time > horizon)
-
-    def __reduce__(self) -> tuple[type, tuple[float]]:
-        return SurvivalProbability, (self.horizon,)
+        super().__init__("survival", horizon, partial(np.less, horizon))
 
     @property
     def label(self) -> str:

@@ -19,6 +19,8 @@ from itrlab.inputs.covariates import Covariate, encode
 
 FORMAT, FORMAT_VERSION = "itrlab-rule", 1
 Levels = Mapping[str, Sequence[str]]
+Questions = list[tuple["Split", bool]]
+_MALFORMED = (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError)
 
 
 class Rule(ABC):
@@ -171,18 +173,9 @@ class TreeRule(Rule):
         """The columns that the tree asks about."""
         return list(dict.fromkeys(split.column for path, _ in self.leaves() for split, _ in path))
 
-    def leaves(self) -> Iterator[tuple[list[tuple[Split, bool]], int]]:
+    def leaves(self) -> Iterator[tuple[Questions, int]]:
         """Yield each leaf's questions, with whether it lies to their left, and its decision."""
-        pending: list[tuple[list[tuple[Split, bool]], Split | int]] = [([], self.root)]
-        while pending:
-            path, node = pending.pop()
-            if isinstance(node, Split):
-                pending += [
-                    ([*path, (node, False)], node.right),
-                    ([*path, (node, True)], node.left),
-                ]
-            else:
-                yield path, node
+        return _leaves(self.root, [])
 
     def condition(self, split: Split, left: bool) -> str:
         """Put one side of a question into words."""
@@ -246,6 +239,14 @@ def _coded(column: str, levels: Levels, x: Array, covariates: Sequence[Covariate
     return np.isin(values, [v for v in covariate.levels if key(v) == key(level)]).astype(float)
 
 
+def _leaves(node: Split | int, path: Questions) -> Iterator[tuple[Questions, int]]:
+    if isinstance(node, Split):
+        yield from _leaves(node.left, [*path, (node, True)])
+        yield from _leaves(node.right, [*path, (node, False)])
+    else:
+        yield path, node
+
+
 def _node_to_dict(node: Split | int) -> dict[str, Any]:
     if not isinstance(node, Split):
         return {"treat": int(node)}
@@ -283,8 +284,7 @@ def load_rule(path: str | Path) -> Rule:
         data = json.loads(Path(path).read_bytes())
         if data["format"] != FORMAT:
             raise ValueError(f"its format is {data['format']!r}")
-        newer = data["format_version"] > FORMAT_VERSION
-        if not newer:
+        if data["format_version"] <= FORMAT_VERSION:
             levels = {k: tuple(map(str, v)) for k, v in data.get("levels", {}).items()}
             if data["kind"] == "tree":
                 return TreeRule(_node_from_dict(data["root"]), levels)
@@ -296,14 +296,7 @@ def load_rule(path: str | Path) -> Rule:
         raise InputError(
             f"Cannot read the rule {path}: {error.strerror}. Check the path."
         ) from None
-    except (
-        ValueError,
-        KeyError,
-        TypeError,
-        AttributeError,
-        RecursionError,
-        OverflowError,
-    ) as error:
+    except _MALFORMED as error:
         reason = f"{error} is missing or wrong" if isinstance(error, KeyError) else error
         raise InputError(
             f"{path} is not a saved rule: {reason}. Write one with itrlab fit --save-rule."

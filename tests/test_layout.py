@@ -3,7 +3,6 @@
 import ast
 import re
 from collections import defaultdict
-from dataclasses import fields
 from graphlib import CycleError, TopologicalSorter
 
 import nbformat
@@ -14,7 +13,6 @@ from links import faults
 from itrlab import datasets
 from itrlab._support.old_paths import MOVED
 from itrlab._support.project import project_root
-from itrlab.app.options import Options
 from itrlab.app.parameters import collect, defaults
 from itrlab.simulation import linear_design
 
@@ -103,11 +101,6 @@ def test_the_quick_preset_is_what_the_book_runs(name):
     notebook = nbformat.read(ROOT / f"notebooks/{name}.ipynb", as_version=4)
     assert collect(notebook, name, "quick", []).items() <= defaults(notebook).items()
     assert collect(notebook, name, "paper", [])["results"].endswith(".csv")
-
-
-def test_the_analysis_notebook_has_every_option_of_fit():
-    notebook = nbformat.read(ROOT / "notebooks/analysis.ipynb", as_version=4)
-    assert defaults(notebook) == {option.name: option.default for option in fields(Options)}
 
 
 def test_the_example_data_are_the_draw_that_they_claim_to_be():

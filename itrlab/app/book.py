@@ -8,7 +8,7 @@ from pathlib import Path
 
 from itrlab._support.project import BOOK_VARIABLE, project_root
 from itrlab._support.storage import require_writable
-from itrlab.app.kernel import environment, own_kernel
+from itrlab.app.kernel import own_kernel
 from itrlab.errors import InputError
 
 MARKER = ".itrlab-book"
@@ -19,7 +19,7 @@ def build_book(out: Path) -> bool:
     require_writable(out / "index.html")
     if out.is_dir() and any(out.iterdir()) and not (out / MARKER).exists():
         raise InputError(f"{out} holds other files. Give --out a new or empty folder.")
-    with tempfile.TemporaryDirectory() as folder, own_kernel(), environment(**{BOOK_VARIABLE: "1"}):
+    with tempfile.TemporaryDirectory() as folder, own_kernel(**{BOOK_VARIABLE: "1"}):
         work, root = Path(folder), project_root()
         for name in ("book", "notebooks"):
             shutil.copytree(

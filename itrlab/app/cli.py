@@ -49,12 +49,8 @@ def parser() -> argparse.ArgumentParser:
 
     def command(action: Any) -> argparse.ArgumentParser:
         # An abbreviation would stop working when a later option shares its start.
-        sub = commands.add_parser(
-            action.__name__.strip("_"),
-            help=action.__doc__,
-            description=action.__doc__,
-            allow_abbrev=False,
-        )
+        name, job = action.__name__.strip("_"), action.__doc__
+        sub = commands.add_parser(name, help=job, description=job, allow_abbrev=False)
         sub.set_defaults(action=action)
         return sub
 
@@ -67,40 +63,22 @@ def parser() -> argparse.ArgumentParser:
     apply = command(_apply)
     apply.add_argument("rule", metavar="RULE.json")
     apply.add_argument("patients", metavar="PATIENTS")
-    apply.add_argument(
-        "--out", metavar="FILE", help=".csv, .tsv, .xlsx or .parquet (standard output)"
-    )
-    apply.add_argument(
-        "--missing",
-        choices=["error", "skip"],
-        default="error",
-        help="skip leaves a blank where a covariate is missing",
-    )
+    apply.add_argument("--out", metavar="FILE", help=".csv, .tsv, .xlsx or .parquet (stdout)")
+    skip = "skip leaves a blank where a covariate is missing"
+    apply.add_argument("--missing", choices=["error", "skip"], default="error", help=skip)
     _add_options(apply, ["decimal"])
 
     run = command(_run)
-    run.add_argument(
-        "notebook", metavar="NOTEBOOK", help="a lab's name, such as analysis, or a path"
-    )
-    run.add_argument(
-        "-p",
-        nargs=2,
-        action="append",
-        default=[],
-        metavar=("NAME", "VALUE"),
-        help="set a parameter",
-    )
-    run.add_argument(
-        "-f", metavar="PARAMS.yaml", help="a file of parameters, or a preset such as paper"
-    )
+    run.add_argument("notebook", metavar="NOTEBOOK", help="a lab, such as analysis, or a path")
+    pair = ("NAME", "VALUE")
+    run.add_argument("-p", nargs=2, action="append", default=[], metavar=pair, help="a parameter")
+    run.add_argument("-f", metavar="PARAMS.yaml", help="parameters, or a preset such as paper")
     run.add_argument("--out", metavar="DIR", default="reports", help="for the report (reports)")
     run.add_argument("--jobs", metavar="N", help="short for -p jobs N")
     run.add_argument("--scheduler", metavar="ADDRESS", help="short for -p scheduler ADDRESS")
 
     book = command(_book)
-    book.add_argument(
-        "--out", metavar="DIR", default="_build/html", help="for the site (_build/html)"
-    )
+    book.add_argument("--out", metavar="DIR", default="_build/html", help="(_build/html)")
 
     exercises = command(_exercises)
     exercises.add_argument("--out", metavar="DIR", required=True, help="for the notebooks")

@@ -2,23 +2,14 @@
 
 import copy
 from html import escape
+from pathlib import Path
 
 from nbconvert import HTMLExporter
 from nbformat import NotebookNode, v4
 
 from itrlab.course.markup import plain_links, title
 
-_STYLE = """
-body { font: 16px/1.55 system-ui, sans-serif; color: #1d2329; background: #fff;
-       max-width: 54rem; margin: 2rem auto; padding: 0 1rem; }
-h2 { margin-top: 2.2rem; border-bottom: 1px solid #d5d9de; }
-img { max-width: 100%; height: auto; }
-figure { margin: 1.2rem 0; } figcaption { font-size: .9rem; color: #4a535c; }
-table { border: 0; border-collapse: collapse; margin: .8rem 0; font-size: .92rem; }
-th, td { border: 0; border-bottom: 1px solid #e3e6ea; padding: .25rem .7rem; text-align: left; }
-pre { background: #f4f5f7; padding: .6rem; white-space: pre-wrap; }
-.output_subarea { overflow-x: auto; } .anchor-link { display: none; }
-"""
+_STYLE = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
 
 
 def as_report(notebook: NotebookNode) -> str:

@@ -15,7 +15,7 @@ from traitlets.config import Config
 from itrlab._support.project import OUTPUT_VARIABLE, project_root
 from itrlab._support.storage import replacing, require_writable
 from itrlab.app.html import as_report
-from itrlab.app.kernel import environment, own_kernel
+from itrlab.app.kernel import own_kernel
 from itrlab.app.parameters import collect
 from itrlab.errors import InputError
 
@@ -62,7 +62,7 @@ def run_notebook(
 
     with tempfile.TemporaryDirectory() as folder:
         stage = Path(folder)
-        with own_kernel(), environment(**{OUTPUT_VARIABLE: folder}):
+        with own_kernel(**{OUTPUT_VARIABLE: folder}):
             executed = _execute(path, parameters, stage / ".socket")
         executed.metadata.papermill.update(input_path=path.name, output_path=None)
         nbformat.write(executed, stage / f"{path.stem}.ipynb")

@@ -37,10 +37,9 @@ def worksheet(text: str, references: References, instructor: bool) -> NotebookNo
             cells.append(v4.new_markdown_cell(f"## {name}: {block.title}"))
         elif block.kind == "solution-start":
             place = "solution"
+            heading = "**Solution**" if instructor else "*Your answer:*"
             if instructor or not has_starter:
-                cells.append(
-                    v4.new_markdown_cell("**Solution**" if instructor else "*Your answer:*")
-                )
+                cells.append(v4.new_markdown_cell(heading))
         elif block.kind in ("exercise-end", "solution-end"):
             place = "chapter"
         elif "setup" in tags or "check" in tags:

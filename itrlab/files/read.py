@@ -91,7 +91,7 @@ def _read_binary(file: io.BytesIO, kind: str, name: str, sheet: str, as_text: bo
     if kind == "Excel":
         return _read_sheet(file, name, sheet, as_text)
     if kind == "Parquet":
-        frame = pd.read_parquet(file)
+        frame = pd.read_parquet(file, use_threads=False)  # its threads can abort Python at exit
         frame = frame.reset_index(drop=not any(frame.index.names))
         if (mark := frame.attrs.pop("decimal", None)) in _RELEASED_MARKS:
             frame.attrs["decimal_marks"] = _RELEASED_MARKS[mark]

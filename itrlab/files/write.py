@@ -40,7 +40,9 @@ def _with_numbers(frame: pd.DataFrame) -> pd.DataFrame:
             and not cells.dropna().astype(str).str.match(r"(?i)0\d|\d{15}|true|false").any()
         ):
             with suppress(InputError):
-                frame.isetitem(j, Column(cells, name, "", **frame.attrs.get("decimal_marks", {})).numbers())
+                frame.isetitem(
+                    j, Column(cells, name, "", **frame.attrs.get("decimal_marks", {})).numbers()
+                )
     return frame
 
 

@@ -1,5 +1,3 @@
 """How far to trust a rule: standard errors, the honest value, curves and diagnostics."""
 
 from itrlab.inference.standard_errors import Estimate, influence_se, pool
-
-__all__ = ["Estimate", "influence_se", "pool"]

@@ -18,13 +18,6 @@ Policy = Rule | float
 """A rule, or a share of patients to treat at random."""
 
 
-def policy_terms(scores: Scores, policies: Sequence[Policy]) -> Array:
-    """Return each row's term in the value of each policy, with a row for each policy."""
-    return np.array(
-        [scores.terms(scores.decisions(p) if isinstance(p, Rule) else p) for p in policies]
-    )
-
-
 def evaluate(
     fits: Sequence[Nuisances],
     estimator: str,
@@ -34,7 +27,9 @@ def evaluate(
     """Estimate values, or contrasts of them, with influence-function errors for ACW and DR."""
     estimates, variances, robust = [], [], estimator in DOUBLY_ROBUST
     for fit in fits:
-        terms = policy_terms(score(fit, estimator), policies)
+        scores = score(fit, estimator)
+        decisions = [scores.decisions(p) if isinstance(p, Rule) else p for p in policies]
+        terms = np.array(list(map(scores.terms, decisions)))
         terms = terms if contrasts is None else contrasts @ terms
         estimates.append(terms.sum(axis=1))
         variances.append([influence_se(fit, row, estimator) ** 2 for row in terms if robust])

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from typing import Any, TypeVar
 
 import numpy as np
@@ -130,11 +131,7 @@ def bootstrap(
     """
     batches = [range(start, min(start + 10, resamples)) for start in range(0, resamples, 10)]
     work = partial(_resample_batch, fits, statistic, seed)
-    draws = [
-        d
-        for batch in (workers or Workers()).map(work, batches, "Bootstrap, in tens")
-        for d in batch
-    ]
+    draws = list(chain(*(workers or Workers()).map(work, batches, "Bootstrap, in tens")))
     failures = [draw for draw in draws if isinstance(draw, FitError)]
     if len(failures) > MOST_FAILED * resamples:
         raise FitError(

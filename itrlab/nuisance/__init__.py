@@ -11,16 +11,3 @@ from itrlab.nuisance.protocols import (
     SurvivalLearner,
     SurvivalModel,
 )
-
-__all__ = [
-    "Cox",
-    "Logistic",
-    "Models",
-    "Nuisances",
-    "ProbabilityForest",
-    "ProbabilityLearner",
-    "ProbabilityModel",
-    "SurvivalForest",
-    "SurvivalLearner",
-    "SurvivalModel",
-]

@@ -26,7 +26,7 @@ def as_probability_learner(learner: Any) -> ProbabilityLearner:
 def as_survival_learner(learner: Any) -> SurvivalLearner:
     """Wrap a lifelines or scikit-survival model. One that follows our protocol passes through."""
     packages = {kind.__module__.partition(".")[0] for kind in type(learner).__mro__}
-    if "lifelines" in packages and hasattr(type(learner), "fit") and _is_regression(learner):
+    if "lifelines" in packages and _fit_takes(learner, "duration_col"):
         return _Lifelines(learner)
     if packages & {"sksurv", "sklearn"} and hasattr(learner, "predict_survival_function"):
         return _ScikitSurvival(learner)
@@ -34,13 +34,13 @@ def as_survival_learner(learner: Any) -> SurvivalLearner:
     return _own(learner, kinds, "x, time, event, seed")
 
 
-def _is_regression(fitter: Any) -> bool:
-    return "duration_col" in inspect.signature(fitter.fit).parameters
+def _fit_takes(learner: Any, argument: str) -> bool:
+    fit = None if isinstance(learner, type) else getattr(learner, "fit", None)
+    return fit is not None and argument in inspect.signature(fit).parameters
 
 
 def _own(learner: Any, kinds: str, arguments: str) -> Any:
-    fit = None if isinstance(learner, type) else getattr(learner, "fit", None)
-    if fit is None or "seed" not in inspect.signature(fit).parameters:
+    if not _fit_takes(learner, "seed"):
         raise InputError(
             f"{learner!r} cannot serve as a learner. Give {kinds}, or an object with a method "
             f"fit({arguments}). Give an instance, not a class."
@@ -57,24 +57,21 @@ def _seeded_clone(estimator: Any, seed: int) -> Any:
 
 
 @dataclass(frozen=True)
-class _Probabilities:
-    classifier: Any
-
-    def probability(self, x: Array) -> Array:
-        return self.classifier.predict_proba(x)[:, 1] if len(x) else np.empty(0)
-
-
-@dataclass(frozen=True)
 class _Classifier:
+    """Both the learner and, around a fitted copy, its model."""
+
     classifier: Any
 
-    def fit(self, x: Array, label: Array, seed: int = 0) -> _Probabilities:
+    def fit(self, x: Array, label: Array, seed: int = 0) -> "_Classifier":
         from sklearn.calibration import CalibratedClassifierCV
 
         fresh = _seeded_clone(self.classifier, seed)
         if not hasattr(fresh, "predict_proba"):  # a margin, as from a support vector machine
             fresh = CalibratedClassifierCV(fresh)
-        return _Probabilities(fresh.fit(x, label))
+        return _Classifier(fresh.fit(x, label))
+
+    def probability(self, x: Array) -> Array:
+        return self.classifier.predict_proba(x)[:, 1] if len(x) else np.empty(0)
 
 
 @dataclass(frozen=True)
@@ -132,9 +129,7 @@ class _ScikitSurvival:
 
     def fit(self, x: Array, time: Array, event: Array, seed: int = 0) -> _Curves:
         keep, times, positive = varies(x), _event_times(time, event), _positive(time)
-        outcome = np.rec.fromarrays(
-            [event == 1, positive], dtype=[("event", bool), ("time", float)]
-        )
+        outcome = np.rec.fromarrays([event == 1, positive], [("event", bool), ("time", float)])
         fitted = _seeded_clone(self.model, seed).fit(x[:, keep], outcome)
         at = np.maximum(times, positive.min())
 

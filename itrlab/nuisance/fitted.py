@@ -2,7 +2,8 @@
 
 import copy
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple, TypeVar
+from functools import wraps
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,21 +18,18 @@ from itrlab.nuisance.expectation import Expectation, expectation
 from itrlab.nuisance.folds import Folds
 from itrlab.nuisance.logistic import Logistic
 from itrlab.nuisance.models import Models
-from itrlab.nuisance.protocols import ProbabilityModel, SurvivalLearner, SurvivalModel
+from itrlab.nuisance.protocols import SurvivalLearner, SurvivalModel
 from itrlab.study import Study
 
-T = TypeVar("T")
 ARMS = ("control", "treated")
 
 # The choices behind each stored quantity. It is computed again only if one of them changes.
 _OUTCOME = ["outcome", "outcome_treated", "learner", "outcome_learner"]
 _CENSORING = ["censoring", "learner", "censoring_learner"]
-_TREATMENT = ["propensity", "learner", "propensity_learner"]
 DEPENDS_ON = {
     "q": ["calibration", "learner"],
     "odds": ["sampling"],
-    "propensity model": _TREATMENT,
-    "propensity": _TREATMENT,
+    "propensity": ["propensity", "learner", "propensity_learner"],
     "outcome model": _OUTCOME,
     "expectation": [*_OUTCOME, "estimand"],
     "mu": [*_OUTCOME, "estimand"],
@@ -48,6 +46,19 @@ class _Key(NamedTuple):
     choices: tuple[Any, ...]
     fold: int | None = None
     arm: int | None = None
+
+
+def _stored(compute: Callable[["Nuisances"], Array]) -> Callable[["Nuisances"], Array]:
+    """Compute a quantity only once for each set of the choices in `DEPENDS_ON`."""
+
+    @wraps(compute)
+    def look_up(fit: "Nuisances") -> Array:
+        key = fit._key(compute.__name__)
+        if key not in fit._cache:
+            fit._cache[key] = compute(fit)
+        return fit._cache[key]
+
+    return look_up
 
 
 class Nuisances:
@@ -97,33 +108,70 @@ class Nuisances:
         return np.maximum([1 - treated, treated], max(self.models.floor, 1e-100)).T
 
     @property
+    @_stored
     def propensity(self) -> Array:
         """The probability of treatment before the floor, of shape (n,)."""
-        return self._once(self._key("propensity"), self._predict_propensity)
+        formula = self.models.propensity
+        if not isinstance(formula, str | None):
+            return np.full(self.study.n, float(formula))
+        x, treated = self.study.features(formula).source, np.empty(self.study.n)
+        learner = self.models.treatment_learner() if x.shape[1] else Logistic()
+        for fold in range(self.folds.count):
+            rows, held_out = self._training(fold), self.folds.source == fold
+            seen = x.compress(rows, axis=0)
+            model = learner.fit(seen, self.study.treatment[rows], child_seed(self.seed, 2, fold))
+            self._note("propensity model", model, formula, seen)
+            treated[held_out] = model.probability(x.compress(held_out, axis=0))
+        return treated
 
     @property
+    @_stored
     def q(self) -> Array:
         """The calibration weights, of shape (n,), which sum to 1.
 
         They use no outcome and no flexible learner, so cross-fitting leaves them whole, and
         the balance stays exact.
         """
-        return self._once(self._key("q"), self._calibrate)
+        if not self.study.has_target:
+            raise InputError("Calibration needs a target. Give one, or use the estimator 'dr'.")
+        g = self.calibration_features
+        return entropy_balance(g.source, g.target, self.study.e if self.study.m else None, g.names)
 
     @property
+    @_stored
     def odds(self) -> Array:
         """Each source patient's odds of being a target row, of shape (n,)."""
-        return self._once(self._key("odds"), self._fit_odds)
+        n, m = self.study.n, self.study.m
+        x = self.study.features(self.models.sampling)
+        weights = np.concatenate([np.ones(n), m * self.study.e])
+        model = Logistic().fit(x.pooled, np.arange(n + m) >= n, weights=weights)
+        self._note("sampling model", model, self.models.sampling, x.pooled)
+        return np.exp(model.log_odds(x.source))
 
     @property
+    @_stored
     def mu(self) -> Array:
         """μ(a, x) for the source rows and then the target rows, of shape (n + m, 2)."""
-        return self._once(self._key("mu"), self._predict_mu)
+        fold_of = np.concatenate([self.folds.source, self.folds.target])
+        distinct = self._stand_in == np.arange(len(fold_of))
+        mu = np.empty((2, len(fold_of)))
+        for arm, fold, _ in self._groups():
+            expect, x = self._expectation(arm, fold)
+            rows = np.flatnonzero((fold_of == fold) & distinct)
+            mu[arm][rows] = expect.mean(x.take(rows, axis=0))
+        return mu.take(self._stand_in, axis=1).T
 
     @property
+    @_stored
     def uncensored(self) -> Array:
         """S_C(Ũ−) before the floor, of shape (n,)."""
-        return self._once(self._key("uncensored"), self._predict_uncensored)
+        x = self.study.features(self.models.censoring).source
+        until = np.minimum(self.study.time, self.estimand.horizon)
+        hazard = np.empty(self.study.n)
+        for arm, fold, rows in self._groups():
+            model = self.survival_model("censoring", arm, fold)
+            hazard[rows] = censoring.own_hazard(model, x.take(rows, axis=0), until[rows])
+        return np.exp(-hazard[self._stand_in[: self.study.n]])
 
     @property
     def s_c(self) -> Array:
@@ -136,9 +184,23 @@ class Nuisances:
         return self.estimand.observed(self.study.time, self.study.event) / self.s_c
 
     @property
+    @_stored
     def k(self) -> Array:
         """K: the residual with censoring repaired, of shape (n,)."""
-        return self._once(self._key("k"), self._residuals)
+        study, s_c, k = self.study, self.s_c, np.empty(self.study.n)
+        x_c = study.features(self.models.censoring).source
+        for arm, fold, rows in self._groups():
+            expect, x = self._expectation(arm, fold)
+            k[rows] = censoring.residuals(
+                (expect, x.take(rows, axis=0)),
+                (self.survival_model("censoring", arm, fold), x_c.take(rows, axis=0)),
+                self.estimand,
+                study.time[rows],
+                study.event[rows],
+                s_c[rows],
+                merge=bool(self._original),
+            )
+        return k[self._stand_in[: study.n]]
 
     @property
     def calibration_features(self) -> Features:
@@ -168,9 +230,9 @@ class Nuisances:
         other = self.subset(np.flatnonzero(folds.source != fold), target_rows, seed)
         if folds is self.folds and other.folds.count == 1 and not self.models.flexible:
             # The regressions that predict for this fold were fitted on those very rows.
-            other._cache |= {
-                k._replace(fold=0): v for k, v in self._cache.items() if k.fold == fold
-            }
+            for key, fitted in self._cache.items():
+                if key.fold == fold:
+                    other._cache[key._replace(fold=0)] = fitted
         return other
 
     def resample(self, rng: np.random.Generator) -> "Nuisances":
@@ -196,23 +258,20 @@ class Nuisances:
         if not matters.any():
             return CoxModel.without_events(x.shape[1])
         key = self._key(f"{process} model", fold, arm)
-
-        def fit() -> SurvivalModel:
-            learner: SurvivalLearner = Cox(near=self._original.get(key))
-            seed = 0
-            if self.models.flexible and x.shape[1]:
-                learner = self.models.survival_learner(process)
-                seed = child_seed(self.seed, 1, fold, arm, process == "outcome")
-            seen = x.take(rows, axis=0)
-            if process == "outcome":
-                model = learner.fit(seen, time, event, seed)
-            else:  # an event comes first, so that patient is no longer at risk of a tied censoring
-                until = np.where(event == 1, censoring.just_before(time), time)
-                model = learner.fit(seen, until, 1 - event, seed)
-            self._note(f"{process} model of the {ARMS[arm]} arm", model, formula, seen)
-            return model
-
-        return self._once(key, fit)
+        if key in self._cache:
+            return self._cache[key]
+        learner: SurvivalLearner = Cox(near=self._original.get(key))
+        seed = 0
+        if self.models.flexible and x.shape[1]:
+            learner = self.models.survival_learner(process)
+            seed = child_seed(self.seed, 1, fold, arm, process == "outcome")
+        if process == "censoring":
+            # An event comes first, so that patient is no longer at risk of a tied censoring.
+            time, event = np.where(event == 1, censoring.just_before(time), time), 1 - event
+        seen = x.take(rows, axis=0)
+        model = self._cache[key] = learner.fit(seen, time, event, seed)
+        self._note(f"{process} model of the {ARMS[arm]} arm", model, formula, seen)
+        return model
 
     def _key(self, quantity: str, fold: int | None = None, arm: int | None = None) -> _Key:
         choices = vars(self.models) | {"estimand": self.estimand}
@@ -220,11 +279,6 @@ class Nuisances:
         for name in ("outcome_learner", "censoring_learner", "propensity_learner"):
             choices[name] = None if choices[name] is None else id(choices[name])
         return _Key(quantity, tuple([choices[name] for name in DEPENDS_ON[quantity]]), fold, arm)
-
-    def _once(self, key: _Key, compute: Callable[[], T]) -> T:
-        if key not in self._cache:
-            self._cache[key] = compute()
-        return self._cache[key]
 
     def _training(self, fold: int) -> Array:
         rows = self.folds.training(fold)
@@ -253,81 +307,9 @@ class Nuisances:
                 "happens with few events, or when no carrier of a rare covariate has one."
             )
 
-    def _propensity_model(self, x: Array, formula: str | None, fold: int) -> ProbabilityModel:
-        def fit() -> ProbabilityModel:
-            learner = self.models.treatment_learner() if x.shape[1] else Logistic()
-            rows = self._training(fold)
-            seen = x.compress(rows, axis=0)
-            model = learner.fit(seen, self.study.treatment[rows], child_seed(self.seed, 2, fold))
-            self._note("propensity model", model, formula, seen)
-            return model
-
-        return self._once(self._key("propensity model", fold), fit)
-
-    def _predict_propensity(self) -> Array:
-        formula = self.models.propensity
-        if not isinstance(formula, str | None):
-            return np.full(self.study.n, float(formula))
-        x, treated = self.study.features(formula).source, np.empty(self.study.n)
-        for fold in range(self.folds.count):
-            model, held_out = self._propensity_model(x, formula, fold), self.folds.source == fold
-            treated[held_out] = model.probability(x.compress(held_out, axis=0))
-        return treated
-
-    def _calibrate(self) -> Array:
-        if not self.study.has_target:
-            raise InputError("Calibration needs a target. Give one, or use the estimator 'dr'.")
-        g = self.calibration_features
-        return entropy_balance(g.source, g.target, self.study.e if self.study.m else None, g.names)
-
-    def _fit_odds(self) -> Array:
-        n, m = self.study.n, self.study.m
-        x = self.study.features(self.models.sampling)
-        weights = np.concatenate([np.ones(n), m * self.study.e])
-        model = Logistic().fit(x.pooled, np.arange(n + m) >= n, weights=weights)
-        self._note("sampling model", model, self.models.sampling, x.pooled)
-        return np.exp(model.log_odds(x.source))
-
     def _expectation(self, arm: int, fold: int) -> tuple[Expectation, Array]:
         """Return the expected outcomes of one arm and fold, and everyone's features for them."""
-        x = self.study.features(self.models.formula("outcome", arm)).pooled
-
-        def tabulate() -> Expectation:
-            return expectation(self.survival_model("outcome", arm, fold), self.estimand)
-
-        return self._once(self._key("expectation", fold, arm), tabulate), x
-
-    def _predict_mu(self) -> Array:
-        fold_of = np.concatenate([self.folds.source, self.folds.target])
-        distinct = self._stand_in == np.arange(len(fold_of))
-        mu = np.empty((2, len(fold_of)))
-        for arm, fold, _ in self._groups():
-            expect, x = self._expectation(arm, fold)
-            rows = np.flatnonzero((fold_of == fold) & distinct)
-            mu[arm][rows] = expect.mean(x.take(rows, axis=0))
-        return mu.take(self._stand_in, axis=1).T
-
-    def _predict_uncensored(self) -> Array:
-        x = self.study.features(self.models.censoring).source
-        until = np.minimum(self.study.time, self.estimand.horizon)
-        hazard = np.empty(self.study.n)
-        for arm, fold, rows in self._groups():
-            model = self.survival_model("censoring", arm, fold)
-            hazard[rows] = censoring.own_hazard(model, x.take(rows, axis=0), until[rows])
-        return np.exp(-hazard[self._stand_in[: self.study.n]])
-
-    def _residuals(self) -> Array:
-        study, s_c, k = self.study, self.s_c, np.empty(self.study.n)
-        x_c = study.features(self.models.censoring).source
-        for arm, fold, rows in self._groups():
-            expect, x = self._expectation(arm, fold)
-            k[rows] = censoring.residuals(
-                (expect, x.take(rows, axis=0)),
-                (self.survival_model("censoring", arm, fold), x_c.take(rows, axis=0)),
-                self.estimand,
-                study.time[rows],
-                study.event[rows],
-                s_c[rows],
-                merge=bool(self._original),
-            )
-        return k[self._stand_in[: study.n]]
+        key = self._key("expectation", fold, arm)
+        if key not in self._cache:
+            self._cache[key] = expectation(self.survival_model("outcome", arm, fold), self.estimand)
+        return self._cache[key], self.study.features(self.models.formula("outcome", arm)).pooled

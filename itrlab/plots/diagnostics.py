@@ -36,6 +36,10 @@ def overlap(study: Study, most: int = 12) -> Figure:
     if not study.m:
         raise InputError("Overlap compares the source with the target's rows, and there are none.")
     source, target = study.x[: study.n], study.x[study.n :]
+    samples = {
+        "source": (source, np.full(study.n, 1 / study.n), {"fill": True, "alpha": 0.6}),
+        "target": (target, study.e, {}),
+    }
     gap = np.abs(np.nanmean(source, axis=0) - np.nanmean(target, axis=0))
     shown = np.sort(np.argsort(-gap / (np.nanstd(study.x, axis=0) + 1e-300))[:most])
     across = min(len(shown), 3 if len(shown) in (3, 5, 6, 9) else 4)
@@ -48,21 +52,10 @@ def overlap(study: Study, most: int = 12) -> Figure:
         if len(values) <= 30 and ((values % 1 == 0).all() or not is_continuous(column)):
             half = np.diff(values).min(initial=1) / 2 if len(values) > 1 else 0.5
             edges = np.r_[values[0] - half, (values[1:] + values[:-1]) / 2, values[-1] + half]
-        for name, x, weights in (
-            ("source", source, np.full(study.n, 1 / study.n)),
-            ("target", target, study.e),
-        ):
+        for name, (x, weights, look) in samples.items():
             known = ~np.isnan(x[:, j])
             shares = np.histogram(x[known, j], edges, weights=weights[known])[0]
-            ax.stairs(
-                shares,
-                edges,
-                color=COLOURS[name],
-                fill=name == "source",
-                label=name,
-                lw=1.5,
-                alpha=0.6 if name == "source" else 1,
-            )
+            ax.stairs(shares, edges, color=COLOURS[name], label=name, lw=1.5, **look)
         ax.set_xlabel(literal(study.columns[j], 18))
         if len(values) <= 2:
             ax.set_xticks(values)
@@ -97,10 +90,7 @@ def kaplan_meier(study: Study, horizon: float | None = None) -> Figure:
         curve.plot_survival_function(ax=ax, color=COLOURS[name], ls="-" if arm else "--")
     if horizon is not None:
         ax.axvline(horizon, color=GREY, ls=":", label="horizon")
-    ax.set(
-        xlabel=f"Time ({literal(study.time_name)})",
-        ylabel="Share free of the event",
-        ylim=(0, 1.02),
-    )
+    ax.set(xlabel=f"Time ({literal(study.time_name)})", ylabel="Share free of the event")
+    ax.set_ylim(0, 1.02)
     ax.legend()
     return fig

@@ -2,26 +2,28 @@
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from itrlab.errors import InputError
 from itrlab.inference.standard_errors import Estimate
 from itrlab.inputs.covariates import decode
+from itrlab.nuisance.fitted import ARMS
 from itrlab.plots.style import BLACK, BLUE, COLOURS, GREY, ORANGE, RED, figure, literal
 from itrlab.report.words import value_rows
 from itrlab.result import Result
 from itrlab.rules import split_column
 
 _DASHES = {"the rule": "-", "treat all": "--", "treat none": ":"}
+_ADVICE = ["do not treat", "treat"]
 
 
 def _unit(result: Result) -> str:
-    names = {
-        "rmst": f"RMST ({literal(result.study.time_name)})",
-        "survival": "Survival probability",
-    }
-    return names.get(result.estimand.name, literal(result.estimand.name))
+    if (name := result.estimand.name) == "rmst":
+        return f"RMST ({literal(result.study.time_name)})"
+    return "Survival probability" if name == "survival" else literal(name)
 
 
 def _intervals(ax: Axes, rows: dict[str, Estimate], colours: list[str]) -> None:
@@ -30,6 +32,11 @@ def _intervals(ax: Axes, rows: dict[str, Estimate], colours: list[str]) -> None:
         ax.plot(estimate.estimate, y, "o", color=colour)
     ax.set_yticks(range(len(rows)), list(rows))
     ax.set_ylim(len(rows) - 0.5, -0.5)
+
+
+def _band(ax: Axes, x: ArrayLike, limits: pd.DataFrame, colour: str, alpha: float = 0.15) -> Artist:
+    """Shade the space between two columns."""
+    return ax.fill_between(x, *limits.to_numpy(float).T, color=colour, alpha=alpha, lw=0)
 
 
 def values(result: Result) -> Figure:
@@ -54,12 +61,8 @@ def survival_curves(result: Result) -> Figure:
     for name, curve in result.survival_curves().groupby("rule", sort=False):
         optimistic = name == "the rule" and result.rule_class is not None
         label = "the rule (in sample, optimistic)" if optimistic else name
-        ax.plot(
-            curve["time"], curve["estimate"], _DASHES[name], color=COLOURS[name], label=label, lw=2
-        )
-        ax.fill_between(
-            curve["time"], curve["low"], curve["high"], color=COLOURS[name], alpha=0.13, lw=0
-        )
+        ax.plot("time", "estimate", _DASHES[name], data=curve, c=COLOURS[name], label=label, lw=2)
+        _band(ax, curve["time"], curve[["low", "high"]], COLOURS[name], alpha=0.13)
     ax.set(xlabel=f"Time ({literal(result.study.time_name)})", ylabel="Share free of the event")
     ax.set_ylim(0, 1.04)
     ax.legend(loc="best")
@@ -109,17 +112,9 @@ def recommendations(result: Result, most: int = 3000) -> Figure:
     if len(points) == 1:
         points.append(rng.random(len(x)))
         ax.set(yticks=[], ylabel="Spread at random")
-    for decision, arm, marker in ((0, "control", "x"), (1, "treated", "o")):
-        chosen, label = advice == decision, "treat" if decision else "do not treat"
-        ax.plot(
-            points[0][chosen],
-            points[1][chosen],
-            marker,
-            ms=3,
-            alpha=0.7,
-            color=COLOURS[arm],
-            label=label,
-        )
+    for decision, arm in enumerate(ARMS):
+        theirs, marker = np.array(points)[:, advice == decision], "xo"[decision]
+        ax.plot(*theirs, marker, ms=3, alpha=0.7, color=COLOURS[arm], label=_ADVICE[decision])
     fig.legend(loc="outside lower center", ncols=2, markerscale=2)
     return fig
 
@@ -131,8 +126,8 @@ def stability(result: Result) -> Figure:
     table = result.recommendations()
     fig, ax = figure(height=3)
     groups = [100 * table["flip_rate"][table["recommendation"] == d] for d in (0, 1)]
-    colours, labels = [COLOURS[arm] for arm in ("control", "treated")], ["do not treat", "treat"]
-    ax.hist(groups, np.arange(0, 105, 5), stacked=True, color=colours, label=labels)
+    colours = [COLOURS[arm] for arm in ARMS]
+    ax.hist(groups, np.arange(0, 105, 5), stacked=True, color=colours, label=_ADVICE)
     ax.set(xlabel="Resamples in which the recommendation flips (%)", ylabel="Patients")
     ax.legend(title="The rule says")
     return fig
@@ -143,12 +138,8 @@ def search_history(history: pd.DataFrame) -> Figure:
     fig, ax = figure(height=3)
     ax.plot(history["best"], "o-", color=BLUE, label="best")
     ax.plot(history["mean"], "s--", color=GREY, label="population mean")
-    ax.axvspan(
-        (history["stage"] == "evolve").sum() - 0.5,
-        len(history) - 0.5,
-        color="0.93",
-        label="polishing",
-    )
+    generations = (history["stage"] == "evolve").sum()
+    ax.axvspan(generations - 0.5, len(history) - 0.5, color="0.93", label="polishing")
     ax.set(xlabel="Generation, then polishing round", ylabel="Estimated value")
     ax.legend(loc="lower right")
     return fig
@@ -165,9 +156,7 @@ def budget_curve(result: Result, curve: pd.DataFrame | None = None) -> Figure:
     for policy, rows in curve.groupby("policy"):
         line, colour, label = styles[policy]
         ax.plot(100 * rows["budget"], rows["estimate"], line, color=colour, label=label)
-        ax.fill_between(
-            100 * rows["budget"], rows["low"], rows["high"], color=colour, alpha=0.15, lw=0
-        )
+        _band(ax, 100 * rows["budget"], rows[["low", "high"]], colour)
     ax.set(xlabel="Budget (% of the target)", ylabel=_unit(result))
     fig.legend(loc="outside lower center", ncols=2)
     return fig
@@ -183,18 +172,8 @@ def sensitivity(result: Result) -> Figure:
     fig, axes = figure(1, 2, height=3.2, sharey=True)
     for ax, name in zip(axes, analysis.gains, strict=True):
         rows = bounds.loc[name]
-        ax.fill_between(
-            deltas,
-            rows["ci_low"],
-            rows["ci_high"],
-            color=BLUE,
-            alpha=0.15,
-            lw=0,
-            label="with sampling error",
-        )
-        ax.fill_between(
-            deltas, rows["low"], rows["high"], color=BLUE, alpha=0.4, lw=0, label="bounds"
-        )
+        _band(ax, deltas, rows[["ci_low", "ci_high"]], BLUE).set_label("with sampling error")
+        _band(ax, deltas, rows[["low", "high"]], BLUE, alpha=0.4).set_label("bounds")
         ax.axhline(0, color=BLACK, lw=0.8)
         ax.axvline(analysis.delta, color=BLACK, ls=":", label="stated δ")
         ax.set(title=f"Over {result.rivals[name].words}", xlabel="δ, in the same units")

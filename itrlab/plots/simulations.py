@@ -46,13 +46,8 @@ def box_plots(table: pd.DataFrame, by: str = "scenario") -> Figure:
                 if measure == "estimate" and (beyond := np.sum(values > edge)):
                     ax.text(edge, y, f"+{beyond}", va="center", size=8)
                     ax.set_xlim(table["estimate"].min() - 0.05, edge)
-                ax.boxplot(
-                    values,
-                    positions=[y],
-                    orientation="horizontal",
-                    manage_ticks=False,
-                    **_look(name),
-                )
+                look = _look(name) | {"orientation": "horizontal", "manage_ticks": False}
+                ax.boxplot(values, positions=[y], **look)
             if measure != "pcd":
                 ax.axvline(group["best_value"].iloc[0], color=BLACK, ls="--", lw=0.8)
         row[0].set_title(str(label) if len(groups) > 1 else "", loc="left", weight="bold")

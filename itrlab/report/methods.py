@@ -1,23 +1,11 @@
 """The methods paragraph of a report."""
 
-import platform
 from collections.abc import Iterator
-from importlib.metadata import version
 
+from itrlab._support.project import versions
 from itrlab.inference.findings import Findings
 from itrlab.report.words import heading
 from itrlab.search.trees import MOST_SPLITS
-
-PACKAGES = (
-    "itrlab",
-    "numpy",
-    "scipy",
-    "pandas",
-    "deap",
-    "lifelines",
-    "statsmodels",
-    "scikit-learn",
-)
 
 
 def paragraph(result: Findings) -> str:
@@ -25,7 +13,7 @@ def paragraph(result: Findings) -> str:
     assumed = "no unmeasured confounding, and censoring that is uninformative given the covariates"
     if result.study.has_target:
         assumed += ". We also assume that like patients fare alike in both populations"
-    packages = ", ".join(f"{package} {version(package)}" for package in PACKAGES)
+    software = ", ".join(map(" ".join, versions().items())).replace("python", "Python")
     return " ".join(
         [
             f"We computed {heading(result)}",
@@ -34,7 +22,7 @@ def paragraph(result: Findings) -> str:
             _search(result),
             *_intervals(result),
             f"We assume {assumed}.",
-            f"Software: Python {platform.python_version()}, {packages}. Seed: {result.seed}.",
+            f"Software: {software}. Seed: {result.seed}.",
         ]
     )
 

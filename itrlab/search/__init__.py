@@ -3,5 +3,3 @@
 from itrlab.search.budget import search_within_budget
 from itrlab.search.genetic import Effort, Search, search_linear
 from itrlab.search.trees import search_tree
-
-__all__ = ["Effort", "Search", "search_linear", "search_tree", "search_within_budget"]

@@ -8,17 +8,8 @@ from itrlab._support.arrays import Array
 from itrlab.errors import require_number
 from itrlab.rules import LinearRule
 from itrlab.scores import Scores
-from itrlab.search.genetic import (
-    MOST_ROWS,
-    Coordinates,
-    Effort,
-    Landscape,
-    Search,
-    Step,
-    climb,
-    conclude,
-    search_linear,
-)
+from itrlab.search import genetic
+from itrlab.search.genetic import MOST_ROWS, Effort, Landscape, Search, Step, search_linear
 
 
 class _Rationed(Landscape):
@@ -91,14 +82,14 @@ def search_within_budget(
     free = search_linear(scores, seed, effort)
     if scores.treated_share(free.rule) <= budget:
         return free
-    space = Coordinates(scores)
+    space = genetic.Coordinates(scores)
     candidates = [space.constant(False)]
     log: list[Step] = []
     if len(space.used) and budget > 0:
         land = _Rationed(space.z, scores.gain, scores.weights / scores.weights.sum(), budget)
-        rule = space.rule(climb(land, effort or Effort(), np.random.default_rng(seed), log))
+        rule = space.rule(genetic.climb(land, effort or Effort(), np.random.default_rng(seed), log))
         candidates += [rule] if scores.treated_share(rule) <= budget else []
-    return conclude(scores, candidates, log)
+    return genetic.conclude(scores, candidates, log)
 
 
 def rules_by_budget(scores: Scores, budgets: Sequence[float], seed: int = 0) -> list[LinearRule]:

@@ -7,8 +7,9 @@ standardised covariates.
 import random
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -137,14 +138,10 @@ def _seeded_deap(rng: np.random.Generator) -> Iterator[None]:
     """Lend DEAP a private generator. Any thread can move the global one that it would use."""
     modules = [algorithms, tools.crossover, tools.mutation, tools.selection]
     private = random.Random(int(rng.integers(2**63)))
-    with _DEAP_LOCK:
-        try:
-            for module in modules:
-                module.random = private
-            yield
-        finally:
-            for module in modules:
-                module.random = random
+    with _DEAP_LOCK, ExitStack() as stack:
+        for module in modules:
+            stack.enter_context(patch.object(module, "random", private))
+        yield
 
 
 def evolve(

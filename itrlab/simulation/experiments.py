@@ -1,7 +1,7 @@
 """The paper's kind of experiment: learn a rule with each estimator, and compare with the truth."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -184,5 +184,4 @@ def describe_design(design: Design) -> dict[str, Any]:
 
 def describe_models(models: Models) -> dict[str, Any]:
     """Return the fields of `models` that are set."""
-    values = {field.name: getattr(models, field.name) for field in fields(models)}
-    return {name: value for name, value in values.items() if value is not None}
+    return {name: value for name, value in vars(models).items() if value is not None}

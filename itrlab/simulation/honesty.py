@@ -18,6 +18,7 @@ from itrlab.simulation.runner import Row
 from itrlab.simulation.truth import shared_truth
 
 METHODS = ("in_sample", "one_split", "honest")
+GAINS = {"gain_over_all": TREAT_ALL, "gain_over_none": TREAT_NONE}
 
 
 @dataclass(frozen=True)
@@ -38,11 +39,7 @@ class Honesty:
 
     def settings(self) -> dict[str, Any]:
         """Return all that the results depend on besides the seed."""
-        return {
-            "design": describe_design(self.design),
-            "folds": self.folds,
-            "repeats": self.repeats,
-        }
+        return vars(self) | {"design": describe_design(self.design)}
 
     def cells(self) -> list[Row]:
         """Return the method of each row."""
@@ -55,26 +52,16 @@ class Honesty:
         fit = Nuisances(self.design.draw(child_seed(seed, 0)), estimand, self.design.right)
         scores = score(fit)
         rule, _ = rules.learn(scores, child_seed(seed, 1))
-        named = reported_terms(scores, scores.decisions(rule), rules.budget)
-        terms = named["value"], named["gain_over_all"], named["gain_over_none"]
-        results = [[Estimate(float(t.sum()), influence_se(fit, t)) for t in terms]]
+        terms = reported_terms(scores, scores.decisions(rule), rules.budget)
+        results = [{k: Estimate(float(t.sum()), influence_se(fit, t)) for k, t in terms.items()}]
         for repeats in (1, self.repeats):
             honest = honest_value([fit], "acw", rules, self.folds, repeats, child_seed(seed, 2))
-            results.append([honest.value, honest.gain_over_all, honest.gain_over_none])
-        true_value = truth.value(rule)
-        return [
-            {
-                "method": method,
-                "estimate": value.estimate,
-                "se": value.se,
-                "true_value": true_value,
-                "gain_over_all": over_all.estimate,
-                "gain_over_all_se": over_all.se,
-                "true_gain_over_all": true_value - truth.value(TREAT_ALL),
-                "gain_over_none": over_none.estimate,
-                "gain_over_none_se": over_none.se,
-                "true_gain_over_none": true_value - truth.value(TREAT_NONE),
-                "helps": int(over_all.above_zero and over_none.above_zero),
-            }
-            for method, (value, over_all, over_none) in zip(METHODS, results, strict=True)
-        ]
+            results.append(vars(honest))
+        rows, true_value = self.cells(), truth.value(rule)
+        for row, found in zip(rows, results, strict=True):
+            row |= vars(found["value"]) | {"true_value": true_value}
+            for name, rival in GAINS.items():
+                row[name], row[f"{name}_se"] = found[name].estimate, found[name].se
+                row[f"true_{name}"] = true_value - truth.value(rival)
+            row["helps"] = int(all(found[name].above_zero for name in GAINS))
+        return rows

@@ -6,12 +6,9 @@ is one line of ``name.jsonl``.
 
 import json
 import os
-import platform
 import time
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -19,12 +16,12 @@ import pandas as pd
 
 from itrlab._support.arrays import child_seed
 from itrlab._support.parallel import Workers
+from itrlab._support.project import versions
 from itrlab._support.storage import require_writable, write_text
 from itrlab.errors import InputError, listing, require_count
 
 FORMAT_VERSION = 1
 Row = dict[str, Any]
-_PACKAGES = ("itrlab", "numpy", "scipy", "pandas", "scikit-learn", "deap", "lifelines")
 
 
 class Experiment(Protocol):
@@ -138,7 +135,7 @@ def run(
         "command": command,
         "seed": seed,
         "settings": json.loads(json.dumps(experiment.settings(), default=str)),
-        "versions": {"python": platform.python_version()} | {p: version(p) for p in _PACKAGES},
+        "versions": versions(),
     }
     store = None if path is None else _Store(Path(path))
     if store:
@@ -213,10 +210,7 @@ class _Store:
             write_text(self.record, json.dumps(record, indent=2) + "\n")
             return record
         stored = self.read_record()
-        old, new = (
-            dict(_flatten({"seed": r.get("seed")} | r.get("settings", {})))
-            for r in (stored, record)
-        )
+        old, new = _settings(stored), _settings(record)
         changed = [k for k in old | new if old.get(k) != new.get(k)]
         if changed:
             first = f"{changed[0]} was {old.get(changed[0])!r} and is now {new.get(changed[0])!r}"
@@ -252,9 +246,7 @@ class _Store:
         self.journal.unlink(missing_ok=True)
 
 
-def _flatten(settings: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for name, value in settings.items():
-        if isinstance(value, dict):
-            yield from _flatten(value, f"{prefix}{name}.")
-        else:
-            yield prefix + name, value
+def _settings(record: dict[str, Any]) -> dict[str, Any]:
+    """Return the seed and each setting, under a name such as ``design.population``."""
+    nested = {"seed": record.get("seed")} | record.get("settings", {})
+    return pd.json_normalize(nested).to_dict("records")[0]

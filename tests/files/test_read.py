@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from itrlab import InputError, Models, read_table
+from itrlab.files.write import write_table
 from itrlab.inputs.columns import find
 
 CLEAN = frames(n=60)[0].replace({"stage": {"III": "sévère"}})
@@ -97,6 +98,14 @@ def test_an_ambiguous_number_is_never_guessed(tmp_path, separator, cell):
     for mark in ".,":
         time = study_of(read_table(path, mark), covariates=["age"]).time[0]
         assert time == (1.234 if mark in cell else 1234)
+
+
+def test_a_parquet_file_keeps_the_decimal_mark_of_the_table_that_it_came_from(tmp_path):
+    (tmp_path / "doses.csv").write_text("dose;weight\n1,250;70,5\n2,500;80,25\n")
+    write_table(read_table(tmp_path / "doses.csv", as_text=True), tmp_path / "doses.parquet")
+    for path in (tmp_path / "doses.parquet", DATA / "comma_mark_v1.parquet"):
+        assert find(read_table(path), "dose", "").numbers().tolist() == [1.25, 2.5]
+        assert find(read_table(path, "."), "dose", "").numbers().tolist() == [1250, 2500]
 
 
 def test_errors_name_the_file_and_the_spreadsheets_row(tmp_path):

@@ -14,6 +14,10 @@ def test_terms_are_evaluated_on_both_samples_at_once(source, target):
     assert features.pooled == pytest.approx(np.column_stack(expected))
 
 
+def test_a_power_of_a_sum_gives_its_interactions(source):
+    assert study_of(source).features("~ (age + marker)^2").names == ["age", "marker", "age:marker"]
+
+
 @pytest.mark.parametrize("name", ["âge (years)", "a`b", "x[0]", "exit()", "<b>$1$", "class", "C"])
 def test_a_name_is_never_code(source, name):
     renamed = study_of(source.rename(columns={"age": name}), covariates=[name, "marker"])
@@ -34,6 +38,7 @@ def test_a_name_is_never_code(source, name):
         ("age +* (", "cannot be evaluated"),
         ("marker + age^2", "write a power as"),
         ("log(age + 1)**2", "write a power as"),
+        ("(age + marker) + (stage)^2", "write a power as"),
         ("time ~ age", "right-hand side"),
         ("log(marker)", r"log\(marker\) is infinite or undefined"),
     ],
