@@ -41,11 +41,15 @@ def seconds(work: Callable[[], object], repeats: int) -> float:
     return float(np.median(times[-repeats:]))
 
 
+def paper_study(source: pd.DataFrame, target: pd.DataFrame) -> itrlab.Study:
+    """Validate two tables of the paper's design."""
+    columns = {name: name for name in ("time", "event", "treatment")}
+    return itrlab.Study(source, target, covariates=["X1", "X2", "X3"], **columns)
+
+
 def six_searches(source: pd.DataFrame, target: pd.DataFrame) -> None:
     """Validate the data, fit every model, and learn a rule with each of the paper's estimators."""
-    columns = {name: name for name in ("time", "event", "treatment")}
-    study = itrlab.Study(source, target, covariates=["X1", "X2", "X3"], **columns)
-    fit = itrlab.Nuisances(study, OUTCOME, DESIGN.right)
+    fit = itrlab.Nuisances(paper_study(source, target), OUTCOME, DESIGN.right)
     for estimator in PAPER_ESTIMATORS:
         itrlab.search_linear(itrlab.score(fit, estimator))
 
@@ -101,6 +105,10 @@ def measurements() -> Iterator[Row]:
 
     six = seconds(partial(six_searches, *frames), 7)
     yield "Six estimators with their searches", six, "s", "0.75"
+
+    whole = seconds(partial(itrlab.fit, paper_study(*frames), OUTCOME), 3)
+    yield "The default analysis: itrlab.fit", whole, "s", ""
+    yield "The same, in lifelines fits", 1000 * whole / basics[0][1], "fits", ""
 
     def resample() -> None:
         refitted = fit.resample(rng)

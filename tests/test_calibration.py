@@ -19,6 +19,7 @@ def test_balance_is_exact(seed, k, scale):
     assert q @ features == pytest.approx(weights @ features, rel=1e-8)
 
 
+@pytest.mark.filterwarnings("ignore:Values in x were outside bounds")  # from an older SciPy's SLSQP
 def test_the_dual_solves_the_primal():
     g, goal = np.random.default_rng(0).standard_normal((25, 2)), np.array([0.3, -0.2])
     rules = {"type": "eq", "fun": lambda q: np.append(q @ g - goal, q.sum() - 1)}
