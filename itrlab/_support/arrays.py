@@ -17,7 +17,8 @@ def blocks(count: int, size: int) -> Iterator[slice]:
 
 def varies(x: Array) -> Array:
     """Flag the columns of `x` that take more than one value."""
-    return np.array([(column != column[:1]).any() for column in x.T], bool)
+    early = (x[:20] != x[:1]).any(axis=0)  # the first rows nearly always settle it
+    return early if early.all() else (x != x[:1]).any(axis=0)
 
 
 def is_continuous(column: Array) -> bool:

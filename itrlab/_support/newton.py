@@ -27,12 +27,12 @@ class Whitener:
     def fit(cls, x: Array) -> "Whitener":
         """Learn the map from a patients × features matrix."""
         columns = np.ascontiguousarray(x.T)
-        centre = columns.mean(axis=1)
+        centre = columns.sum(axis=1) / len(x)
         centred = columns - centre[:, None]
         covariance = centred @ centred.T / len(x)
-        sd = np.sqrt(np.diag(covariance))
+        sd = np.sqrt(covariance.diagonal())
         sd = np.where(sd > 1e-12 * np.abs(centre), sd, np.inf)
-        variance, axes = np.linalg.eigh(covariance / np.outer(sd, sd))
+        variance, axes = np.linalg.eigh(covariance / (sd[:, None] * sd))
         keep = variance > 1e-11
         return cls(centre, axes[:, keep] / np.sqrt(variance[keep]) / sd[:, None])
 

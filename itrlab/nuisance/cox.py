@@ -89,7 +89,7 @@ class _PartialLikelihood:
         self.z, self.events = z, events
         self.one_and_z = np.vstack([np.ones(len(time)), z])
         self.event_total = z[:, events].sum(axis=1)
-        self.first = np.searchsorted(time, time[events])
+        self.first = time.searchsorted(time[events])
         ties = np.bincount(self.first)[self.first]
         self.after = self.first + ties
         # Efron: the l-th of d tied events finds a share l/d of the tied patients already gone.
@@ -98,7 +98,7 @@ class _PartialLikelihood:
     def risk_set_sums(self, values: Array) -> Array:
         """Sum the values over the risk set of each event."""
         tail = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
-        np.cumsum(values[..., ::-1], axis=-1, out=tail[..., -2::-1])
+        values[..., ::-1].cumsum(axis=-1, out=tail[..., -2::-1])
         before, after = tail.take(self.first, axis=-1), tail.take(self.after, axis=-1)
         return before + self.gone * (after - before)
 
@@ -113,7 +113,7 @@ class _PartialLikelihood:
         # Summing over patients, with the hazard each has met, avoids a k × k matrix per event.
         hazard = np.bincount(self.first, 1 / total, len(risk))
         spared = np.bincount(self.first, self.gone / total, len(risk))
-        exposure = np.cumsum(hazard)
+        exposure = hazard.cumsum()
         exposure[self.events] -= spared[self.first]
         hessian = (weighted[1:] * exposure) @ self.z.T - mean @ mean.T
         value = np.log(total).sum() - log_risk[self.events].sum()

@@ -48,7 +48,7 @@ class Expectation:
 
     def given_survival(self, x: Array, times: Array) -> Array:
         """Return Q, with a row for each patient and a column for each time."""
-        return self._after(x, np.searchsorted(self.jumps, times, side="right"))
+        return self._after(x, self.jumps.searchsorted(times, side="right"))
 
     def _after(self, x: Array, jumps_survived: Array) -> Array:
         hazard = np.diff(self.model.cumulative_hazard(x, self.jumps), axis=1, prepend=0)
@@ -79,8 +79,8 @@ class CoxExpectation(Expectation):
         size = len(self.grid)
         position = np.minimum(np.log1p(self.risk(x) * self.total) / SPACING, size - 1)
         first = np.minimum(np.maximum(position.astype(int) - 2, 0), size - POINTS)
-        powers = np.ones((POINTS, len(x)))
-        powers[1] = position - first - 2.5
+        powers = np.empty((POINTS, len(x)))
+        powers[0], powers[1] = 1, position - first - 2.5
         for degree in range(2, POINTS):
             np.multiply(powers[degree - 1], powers[1], out=powers[degree])
         return first + _AROUND, _LAGRANGE @ powers

@@ -250,6 +250,8 @@ class Nuisances:
 
     def survival_model(self, process: str, arm: int, fold: int = 0) -> SurvivalModel:
         """Return one arm's fitted model of the "outcome" or the "censoring"."""
+        if (key := self._key(f"{process} model", fold, arm)) in self._cache:
+            return self._cache[key]
         study, formula = self.study, self.models.formula(process, arm)
         x = study.features(formula).source
         rows = np.flatnonzero(self._training(fold) & (study.treatment == arm))
@@ -257,9 +259,6 @@ class Nuisances:
         matters = event if process == "outcome" else (event == 0) & (time < self.estimand.horizon)
         if not matters.any():
             return CoxModel.without_events(x.shape[1])
-        key = self._key(f"{process} model", fold, arm)
-        if key in self._cache:
-            return self._cache[key]
         learner: SurvivalLearner = Cox(near=self._original.get(key))
         seed = 0
         if self.models.flexible and x.shape[1]:
