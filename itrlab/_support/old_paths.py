@@ -56,7 +56,10 @@ def _moved_name(module: str, name: str) -> Any:
     """Find what a module that still exists used to hold: a module, or a name."""
     if f"{module}.{name}" in _HOMES:
         return import_module(f"{module}.{name}")
-    for home in map(import_module, _HOMES.get(module, [])):
+    homes = list(map(import_module, _HOMES.get(module, [])))
+    if name == "__all__":  # for `from module import *`
+        return [n for home in [sys.modules[module], *homes] for n in vars(home) if n[0] != "_"]
+    for home in homes:
         if hasattr(home, name) and not name.startswith("__"):
             return getattr(home, name)
     raise AttributeError(f"module {module!r} has no attribute {name!r}")

@@ -63,9 +63,15 @@ def parser() -> argparse.ArgumentParser:
     apply = command(_apply)
     apply.add_argument("rule", metavar="RULE.json")
     apply.add_argument("patients", metavar="PATIENTS")
-    apply.add_argument("--out", metavar="FILE", help=".csv, .tsv, .xlsx or .parquet (stdout)")
-    skip = "skip leaves a blank where a covariate is missing"
-    apply.add_argument("--missing", choices=["error", "skip"], default="error", help=skip)
+    apply.add_argument(
+        "--out", metavar="FILE", help=".csv, .tsv, .xlsx or .parquet (standard output)"
+    )
+    apply.add_argument(
+        "--missing",
+        choices=["error", "skip"],
+        default="error",
+        help="skip leaves a blank where a covariate is missing",
+    )
     _add_options(apply, ["decimal"])
 
     run = command(_run)

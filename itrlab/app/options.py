@@ -68,12 +68,15 @@ def _declared(owner: Callable[..., Any]) -> Iterator[tuple[str, Any]]:
     for name, parameter in _keywords(owner).items():
         pattern = rf"^{parameter.name} : (.+)((?:\n +.+)+)"  # an entry of a NumPy docstring
         entry = re.search(pattern, inspect.getdoc(owner) or "", re.MULTILINE)
-        takes, meaning = entry.groups() if entry else ("value", "")
-        value = "|".join(re.findall('"(.+?)"', takes)) or takes.split()[0].strip(",").upper()
-        hint = parameter.annotation
-        kind = _KINDS.get(get_args(hint)[0] if isinstance(hint, UnionType) else hint, str)
+        doc_type, meaning = entry.groups() if entry else ("value", "")
+        choices = "|".join(re.findall('"(.+?)"', doc_type))
+        placeholder = choices or doc_type.split()[0].strip(",").upper()
+        annotation = parameter.annotation
+        if isinstance(annotation, UnionType):  # such as int | None
+            annotation = get_args(annotation)[0]
+        kind = _KINDS.get(annotation, str)
         default = None if parameter.default is parameter.empty else parameter.default
-        yield name, _option(kind, value, " ".join(meaning.split()), default)
+        yield name, _option(kind, placeholder, " ".join(meaning.split()), default)
 
 
 for _name, _field in [*_declared(Study), *_declared(analysis.fit), *_declared(Models)]:
@@ -135,10 +138,10 @@ class Options(_Fields):
 
 
 def convert(name: str, value: Any, kind: type) -> Any:
-    """Give a value from a flag, a YAML file or a notebook its type. The library checks its range.
+    """Give a value from a flag, a YAML file or a notebook its type.
 
-    A list may stay as "a,b", since only the data show which commas belong to a name. The kind
-    `object` guesses: a number, a truth value, or else text.
+    The library checks its range, and refuses a count of 2.5. A list may stay as "a,b", since only
+    the data show which commas belong to a name. The kind `object` guesses.
     """
     if isinstance(value, list | tuple) and kind is list:
         return [str(item) for item in value]

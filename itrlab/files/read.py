@@ -9,12 +9,7 @@ import pandas as pd
 
 from itrlab.errors import InputError, require_choice
 from itrlab.files.text import LOOK_AHEAD, filled, header_row, read_delimited, without_blank_rows
-from itrlab.inputs.columns import key, tidy
-
-# How the first release noted the decimal mark in the Parquet files that it wrote.
-_RELEASED_MARKS = {m: {"stated_mark": m} for m in ".,"} | {
-    f"file{m}": {"file_mark": m} for m in ".,"
-}
+from itrlab.inputs.columns import decimal_marks, key, tidy
 
 
 def read_table(path: str | Path, decimal: str | None = None, as_text: bool = False) -> pd.DataFrame:
@@ -57,7 +52,7 @@ def read_table(path: str | Path, decimal: str | None = None, as_text: bool = Fal
                 f"{path} cannot be read as {kind} ({type(error).__name__}). It may be damaged or "
                 "protected. Save it again, or export it as CSV."
             ) from None
-    marks = frame.attrs.get("decimal_marks", {"file_mark": None})
+    marks = {"file_mark": None} | decimal_marks(frame)
     if decimal is not None:
         marks = marks | {"stated_mark": decimal}
     attrs = frame.attrs | {"name": str(path), "decimal_marks": marks}
@@ -93,8 +88,6 @@ def _read_binary(file: io.BytesIO, kind: str, name: str, sheet: str, as_text: bo
     if kind == "Parquet":
         frame = pd.read_parquet(file, use_threads=False)  # its threads can abort Python at exit
         frame = frame.reset_index(drop=not any(frame.index.names))
-        if (mark := frame.attrs.pop("decimal", None)) in _RELEASED_MARKS:
-            frame.attrs["decimal_marks"] = _RELEASED_MARKS[mark]
     elif kind == "Stata":
         frame = _read_stata(file)
     else:

@@ -149,7 +149,7 @@ def _layout(table: str, separator: str, name: str) -> _Layout:
         header = ["", *header]  # R's write.table gives row names no heading
     marks = decimal_evidence([cell.strip() for row in body for cell in row])
     if separator == "," and "," not in marks:
-        marks = {"."}  # between commas it is a point, unless a quoted cell shows otherwise
+        marks = {"."}  # such a file has decimal points, unless a quoted cell shows otherwise
     width = mode(map(len, body or [header]))
     return _Layout(separator, header, top + 2, width, marks.pop() if len(marks) == 1 else None)
 

@@ -9,7 +9,7 @@ import pandas as pd
 from itrlab._support.storage import replacing
 from itrlab.errors import InputError
 from itrlab.files.read import read_table
-from itrlab.inputs.columns import Column, key, parse_number
+from itrlab.inputs.columns import Column, decimal_marks, key, parse_number
 from itrlab.result import Result
 
 
@@ -40,9 +40,7 @@ def _with_numbers(frame: pd.DataFrame) -> pd.DataFrame:
             and not cells.dropna().astype(str).str.match(r"(?i)0\d|\d{15}|true|false").any()
         ):
             with suppress(InputError):
-                frame.isetitem(
-                    j, Column(cells, name, "", **frame.attrs.get("decimal_marks", {})).numbers()
-                )
+                frame.isetitem(j, Column(cells, name, "", **decimal_marks(frame)).numbers())
     return frame
 
 

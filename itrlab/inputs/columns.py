@@ -19,6 +19,14 @@ MISSING = frozenset(["", ".", "na", "n/a", "nan", "null", "#n/a", "<na>"])
 LARGEST = 1e50  # beyond this a number is a mistake, and its powers would overflow
 YES, NO = {"1", "true", "yes", "y"}, {"0", "false", "no", "n"}
 _TRUTH = {"true": "1", "false": "0"}
+# How the first release noted the decimal mark, in tables that users may have stored.
+_RELEASED_MARKS: dict[str, dict[str, str | None]] = {
+    ".": {"stated_mark": "."},
+    ",": {"stated_mark": ","},
+    "file.": {"file_mark": "."},
+    "file,": {"file_mark": ","},
+    "file": {"file_mark": None},
+}
 
 
 def tidy(text: Any) -> str:
@@ -49,8 +57,9 @@ def parse_number(text: str, decimal: str) -> float:
 class Column:
     """One column of a table, and the words that locate it in an error message.
 
-    A cell such as 1,234 depends on the decimal mark. `stated_mark` is the one that the user named,
-    and `file_mark` the one that the rest of the file shows, if any.
+    A cell such as 1,234 depends on the decimal mark. `stated_mark` is the one that the user named.
+    `file_mark` is the one that the rest of the file shows, or None if it shows none. A table made
+    in Python has a point.
     """
 
     cells: pd.Series
@@ -201,4 +210,10 @@ def find(frame: pd.DataFrame, name: Any, role: str) -> Column:
     """Return the column of this name."""
     table = table_name(frame, role)
     cells = frame.iloc[:, match(name, list(frame.columns), table)]
-    return Column(cells, tidy(name), table, **frame.attrs.get("decimal_marks", {}))
+    return Column(cells, tidy(name), table, **decimal_marks(frame))
+
+
+def decimal_marks(frame: pd.DataFrame) -> dict[str, str | None]:
+    """Return the marks that a table remembers from its file, as `Column` takes them."""
+    released = _RELEASED_MARKS.get(str(frame.attrs.get("decimal")), {})
+    return frame.attrs.get("decimal_marks", released)

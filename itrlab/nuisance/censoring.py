@@ -41,7 +41,7 @@ def residuals(
     """Return K for patients of one arm.
 
     `outcome` and `censoring` each pair a model with these patients' features for it. `s_c` is
-    their floored S_C(Ũ−). `merge` joins the steps of S_C that no event parts, as they share a Q.
+    their floored S_C(Ũ−). `merge` joins steps of S_C with no event between them: they share a Q.
     """
     (expect, x), (model, x_c) = outcome, censoring
     ends, middles = _steps(model.times[model.times < estimand.horizon])

@@ -40,7 +40,7 @@ class CoxModel:
         return np.dot(self.risk(x)[:, None], step_values(self.times, self.baseline, times)[None])
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Cox:
     """Cox regression. Where a coefficient would be infinite, the fit is penalised.
 

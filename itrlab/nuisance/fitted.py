@@ -96,10 +96,15 @@ class Nuisances:
         self.folds = folds or Folds.draw(study, self.models.fold_count, child_seed(seed, 0))
         self.notes: list[str] = []
         self._cache: dict[_Key, Any] = {}
-        # For a resample: what was fitted to the whole data, and the one copy of each patient
-        # that stands in for all the others.
-        self._original: dict[_Key, Any] = {}
+        self._whole_data: dict[_Key, Any] = {}  # in a resample, the fits that Cox starts from
+        # A resample repeats patients. Each row names the one copy that is computed for them all.
         self._stand_in = np.arange(len(study.x))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_stand_in" not in state:  # the first release pickled it, with other keys: fit again
+            inputs = [state[name] for name in ("study", "estimand", "models", "seed", "folds")]
+            state = vars(Nuisances(*inputs)) | {"notes": state["notes"]}
+        vars(self).update(state)
 
     @property
     def pi(self) -> Array:
@@ -198,7 +203,7 @@ class Nuisances:
                 study.time[rows],
                 study.event[rows],
                 s_c[rows],
-                merge=bool(self._original),
+                merge=bool(self._whole_data),  # only in a resample, since it rounds differently
             )
         return k[self._stand_in[: study.n]]
 
@@ -243,9 +248,9 @@ class Nuisances:
         if study.summary is not None and self._key("q") in self._cache:
             study.summary = study.summary.resample(self.calibration_features.source, self.q, rng)
         other = Nuisances(study, self.estimand, self.models, self.seed, self.folds.take(*rows))
-        drawn, one_copy = np.append(rows[0], n + rows[1]), np.empty(n + m, int)
-        one_copy[drawn] = np.arange(n + m)
-        other._original, other._stand_in = self._cache, one_copy[drawn]
+        patient, row_of = np.append(rows[0], n + rows[1]), np.empty(n + m, int)
+        row_of[patient] = np.arange(n + m)  # a patient who was drawn twice keeps one of the rows
+        other._whole_data, other._stand_in = self._cache, row_of[patient]
         return other
 
     def survival_model(self, process: str, arm: int, fold: int = 0) -> SurvivalModel:
@@ -259,7 +264,7 @@ class Nuisances:
         matters = event if process == "outcome" else (event == 0) & (time < self.estimand.horizon)
         if not matters.any():
             return CoxModel.without_events(x.shape[1])
-        learner: SurvivalLearner = Cox(near=self._original.get(key))
+        learner: SurvivalLearner = Cox(near=self._whole_data.get(key))
         seed = 0
         if self.models.flexible and x.shape[1]:
             learner = self.models.survival_learner(process)

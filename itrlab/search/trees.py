@@ -52,6 +52,7 @@ def search_tree(
     best_gain = max(total[GAIN], 0)
     root: Split | int = int(total[GAIN] > 0)
     for first in questions:
+        # In a table of sums, an index of -1 sets no limit on that question.
         below = _sums_below(amounts, first, first)[:, :-1, -1]
         left, right = _Branch(below, min_leaf, tie), _Branch(total[:, None] - below, min_leaf, tie)
         for second in questions if depth == 2 else ():
@@ -78,7 +79,7 @@ class _Question(NamedTuple):
 
 
 def _sums_below(amounts: Array, first: _Question, second: _Question) -> Array:
-    """Sum the rows at or below each pair of thresholds. The last of each axis takes every row."""
+    """Sum the rows at or below each pair of thresholds, as [sum, first's cut, second's cut]."""
     shape = len(first.cuts) + 1, len(second.cuts) + 1
     cell = first.bins * shape[1] + second.bins
     sums = np.array([np.bincount(cell, amount, math.prod(shape)) for amount in amounts])
@@ -98,7 +99,7 @@ class _Branch:
         return np.where(sums[PATIENTS] >= self.min_leaf - 1e-6, np.maximum(sums[GAIN], 0), -np.inf)
 
     def try_splitting(self, second: _Question, low: Array) -> None:
-        """Keep each split that beats the best so far. `low[:, s, t]` is the part below cut t."""
+        """Keep each split that beats the best so far. `low[:, s, t]` is the part left of cut t."""
         high = self.sums[..., None] - low
         gains = self._as_leaf(low) + self._as_leaf(high)
         for s in np.flatnonzero(gains.max(axis=1) > self.gains + self.tie):

@@ -26,6 +26,7 @@ def test_an_old_path_leads_to_the_very_same_objects(old):
         "import itrlab.publishing.parameters; itrlab.publishing.parameters.defaults",
         "from itrlab.cli import main",  # as the command of an earlier installation does
         "from itrlab.curves import *; evaluate",
+        "from itrlab.inference import *; from itrlab.report import *; bootstrap, as_html",
     ],
 )
 def test_each_form_of_import_works_in_a_new_python(program):

@@ -108,6 +108,13 @@ def test_a_parquet_file_keeps_the_decimal_mark_of_the_table_that_it_came_from(tm
         assert find(read_table(path, "."), "dose", "").numbers().tolist() == [1250, 2500]
 
 
+@pytest.mark.parametrize(("noted", "dose"), [(",", 1234), (".", 1.234), ("file.", 1.234)])
+def test_a_table_pickled_by_the_first_release_keeps_its_mark(noted, dose):
+    table = pd.DataFrame({"dose": ["1.234"]})
+    table.attrs["decimal"] = noted
+    assert find(table, "dose", "").numbers()[0] == dose
+
+
 def test_errors_name_the_file_and_the_spreadsheets_row(tmp_path):
     path = tmp_path / "trial.csv"
     path.write_text("Title\n\n" + csv(CLEAN.assign(time=CLEAN["time"].mask(CLEAN.index == 2, -3))))

@@ -1,5 +1,6 @@
 """Whatever is reused to save time equals what a fresh start computes."""
 
+import pickle
 from dataclasses import fields, replace
 
 import numpy as np
@@ -51,6 +52,14 @@ def test_a_change_of_estimand_keeps_the_models_and_nothing_stale(source, target)
     other = fit.using(estimand=SurvivalProbability(3))
     assert (quantities(other) == quantities(afresh(other))).all()
     assert other.survival_model("outcome", 1) is fit.survival_model("outcome", 1)
+
+
+def test_a_fit_pickled_by_the_first_release_is_fitted_again(source, target):
+    fit = Nuisances(study_of(source, target), RMST(5), Models(folds=2), seed=3)
+    expected = quantities(fit)
+    del fit._stand_in, fit._whole_data
+    fit._cache = {("q", None, "cox"): fit._cache.popitem()[1]}
+    assert (quantities(pickle.loads(pickle.dumps(fit)).using(estimand=RMST(5))) == expected).all()
 
 
 @given(st.integers(0, 10**6), st.booleans(), st.sampled_from([1, 2]), st.sampled_from([0, 0.45]))

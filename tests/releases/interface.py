@@ -119,11 +119,18 @@ def _documented(page):
             yield from [name, *(f"{name}.{member}" for member in members)]
             continue
         module = find(path)
-        own = [k for k, v in vars(module).items() if getattr(v, "__module__", "") == path]
-        for member in members or getattr(module, "__all__", [k for k in own if k[0] != "_"]):
+        for member in members or _offered(module):
             yield f"{path}:{member}"
             if has_members and inspect.isclass(thing := getattr(module, member)):
                 yield from (f"{path}:{member}.{name}" for name in _attributes(thing))
+
+
+def _offered(module):
+    """Return what a module defines, or all that a folder imports."""
+    public = {k: v for k, v in vars(module).items() if k[0] != "_" and not inspect.ismodule(v)}
+    if hasattr(module, "__path__"):
+        return public
+    return [k for k, v in public.items() if getattr(v, "__module__", "") == module.__name__]
 
 
 def _books_code():
