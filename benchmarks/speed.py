@@ -106,9 +106,11 @@ def measurements() -> Iterator[Row]:
     six = seconds(partial(six_searches, *frames), 7)
     yield "Six estimators with their searches", six, "s", "0.75"
 
-    whole = seconds(partial(itrlab.fit, paper_study(*frames), OUTCOME), 3)
-    yield "The default analysis: itrlab.fit", whole, "s", ""
-    yield "The same, in lifelines fits", 1000 * whole / basics[0][1], "fits", ""
+    # The yardstick is timed again beside each run, since a shared machine's speed drifts.
+    analysis = partial(itrlab.fit, paper_study(*frames), OUTCOME)
+    pairs = np.array([(seconds(analysis, 1), next(solvers(study))[1] / 1000) for _ in range(5)])
+    yield "The default analysis: itrlab.fit", float(np.median(pairs[:, 0])), "s", ""
+    yield "The same, in lifelines fits", float(np.median(pairs[:, 0] / pairs[:, 1])), "fits", ""
 
     def resample() -> None:
         refitted = fit.resample(rng)

@@ -82,9 +82,8 @@ def _declared(owner: Callable[..., Any]) -> Iterator[tuple[str, Any]]:
 for _name, _field in [*_declared(Study), *_declared(analysis.fit), *_declared(Models)]:
     _FIELDS.setdefault(_name, _field)
 KINDS = {name: option.metadata["kind"] for name, option in _FIELDS.items()}
-_Fields: Any = make_dataclass(
-    "_Fields", [(name, KINDS[name], _FIELDS[name]) for name in _FIELDS], frozen=True, kw_only=True
-)
+_SPECS = [(name, KINDS[name], option) for name, option in _FIELDS.items()]
+_Fields: Any = make_dataclass("_Fields", _SPECS, frozen=True, kw_only=True)
 
 
 class Options(_Fields):

@@ -38,7 +38,8 @@ def blocks(text: str) -> Iterator[Block]:
         kind, _, title = token.info.partition(" ")
         head = re.match(r"---\n.*?\n---\n|(:[\w-]+:.*?\n)*", token.content, re.DOTALL)
         options = head[0] if head else ""
-        yield Block(kind.strip("{}"), title, options, token.content[len(options) :].strip("\n"))
+        body = token.content.removeprefix(options).strip("\n")
+        yield Block(kind.strip("{}"), title, options, body)
         position = token.map[1]
     if prose := "\n".join(lines[position:]).strip():
         yield Block("", "", "", prose)

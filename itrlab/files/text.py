@@ -143,7 +143,8 @@ def _layout(table: str, separator: str, name: str) -> _Layout:
         raise InputError(f"{name} is empty. Check that it is the right file.")
     top = header_row(rows)
     header, body = rows[top], [row for row in rows[top + 1 :] if filled(row)]
-    if all(len(row) == len(header) + 1 for row in body) and any(row[-1] for row in body):
+    one_cell_more = all(len(row) == len(header) + 1 for row in body)
+    if one_cell_more and any(row[-1] for row in body):
         if not _numbered(body):
             raise _ragged(name, top + 2, "more")
         header = ["", *header]  # R's write.table gives row names no heading

@@ -101,7 +101,8 @@ def analyse_sensitivity(
     delta: float,
 ) -> Sensitivity:
     """Bound the gains of a rule, and benchmark δ against the measured covariates."""
-    treats = {name: rival.chances[ARMS.index("treated")] for name, rival in rivals(budget).items()}
+    treated = ARMS.index("treated")
+    treats = {name: rival.chances[treated] for name, rival in rivals(budget).items()}
     differ = {k: treated_share * (1 - b) + (1 - treated_share) * b for k, b in treats.items()}
     tables = [_leave_each_out(fit, rule, treats) for fit in fits]
     moves = pd.concat(tables).groupby(level=0).mean()

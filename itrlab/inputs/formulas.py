@@ -104,7 +104,9 @@ def _as_python(formula: str, names: list[str]) -> str:
     aliases |= {name: f"_x{j}_" for j, name in enumerate(names)}
 
     def replace(token: re.Match[str]) -> str:
+        if token[0] == "^":
+            return "**"
         name = token["quoted"] or token["bare"] or ""
-        return "**" if token[0] == "^" else aliases.get(name) or aliases.get(key(name)) or token[0]
+        return aliases.get(name) or aliases.get(key(name)) or token[0]
 
     return _TOKEN.sub(replace, formula)

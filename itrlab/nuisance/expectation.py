@@ -64,7 +64,8 @@ class CoxExpectation(Expectation):
         self.hazard = np.diff(model.baseline[: len(self.jumps)], prepend=0)
         self.total = self.hazard.sum() or 1.0
         # The grid is even in log(1 + total hazard), and ends where every jump is fatal.
-        top = np.log1p(CERTAIN * self.total / self.hazard[self.hazard > 0].min(initial=self.total))
+        least = self.hazard[self.hazard > 0].min(initial=self.total)
+        top = np.log1p(CERTAIN * self.total / least)
         self.grid = SPACING * np.arange(top / SPACING + POINTS)
         self.table = np.empty((len(self.y), 0))  # a row for each number of jumps survived
 

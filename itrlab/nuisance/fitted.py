@@ -248,7 +248,8 @@ class Nuisances:
         if study.summary is not None and self._key("q") in self._cache:
             study.summary = study.summary.resample(self.calibration_features.source, self.q, rng)
         other = Nuisances(study, self.estimand, self.models, self.seed, self.folds.take(*rows))
-        patient, row_of = np.append(rows[0], n + rows[1]), np.empty(n + m, int)
+        patient = np.append(rows[0], n + rows[1])
+        row_of = np.empty(n + m, int)
         row_of[patient] = np.arange(n + m)  # a patient who was drawn twice keeps one of the rows
         other._whole_data, other._stand_in = self._cache, row_of[patient]
         return other

@@ -87,7 +87,8 @@ def search_within_budget(
     log: list[Step] = []
     if len(space.used) and budget > 0:
         land = _Rationed(space.z, scores.gain, scores.weights / scores.weights.sum(), budget)
-        rule = space.rule(genetic.climb(land, effort or Effort(), np.random.default_rng(seed), log))
+        eta = genetic.climb(land, effort or Effort(), np.random.default_rng(seed), log)
+        rule = space.rule(eta)
         candidates += [rule] if scores.treated_share(rule) <= budget else []
     return genetic.conclude(scores, candidates, log)
 

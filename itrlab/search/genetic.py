@@ -296,5 +296,6 @@ def conclude(scores: Scores, candidates: list[LinearRule], log: list[Step]) -> S
     values = [scores.value(rule) for rule in candidates]
     nobody = scores.gamma[:, 0].sum()
     rows = [(stage, nobody + best, nobody + mean) for stage, best, mean in log]
-    history = pd.DataFrame(rows, pd.RangeIndex(len(rows), name="step"), ["stage", "best", "mean"])
+    steps = pd.RangeIndex(len(rows), name="step")
+    history = pd.DataFrame(rows, steps, ["stage", "best", "mean"])
     return Search(candidates[int(np.argmax(values))], max(values), history)

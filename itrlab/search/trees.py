@@ -57,7 +57,8 @@ def search_tree(
         left, right = _Branch(below, min_leaf, tie), _Branch(total[:, None] - below, min_leaf, tie)
         for second in questions if depth == 2 else ():
             table = _sums_below(amounts, first, second)
-            below_both, below_second = table[:, :-1, :-1], table[:, -1:, :-1]
+            below_both = table[:, :-1, :-1]
+            below_second = table[:, -1:, :-1]
             left.try_splitting(second, below_both)
             right.try_splitting(second, below_second - below_both)
         gains = left.gains + right.gains
@@ -96,7 +97,8 @@ class _Branch:
 
     def _as_leaf(self, sums: Array) -> Array:
         """Return a leaf's gain: it treats only if that helps, and must have enough patients."""
-        return np.where(sums[PATIENTS] >= self.min_leaf - 1e-6, np.maximum(sums[GAIN], 0), -np.inf)
+        enough = sums[PATIENTS] >= self.min_leaf - 1e-6
+        return np.where(enough, np.maximum(sums[GAIN], 0), -np.inf)
 
     def try_splitting(self, second: _Question, low: Array) -> None:
         """Keep each split that beats the best so far. `low[:, s, t]` is the part left of cut t."""
@@ -105,7 +107,8 @@ class _Branch:
         for s in np.flatnonzero(gains.max(axis=1) > self.gains + self.tie):
             t = gains[s].argmax()
             self.gains[s] = gains[s, t]
-            self.trees[s] = second.split(t, int(low[GAIN, s, t] > 0), int(high[GAIN, s, t] > 0))
+            decisions = (int(side[GAIN, s, t] > 0) for side in (low, high))
+            self.trees[s] = second.split(t, *decisions)
 
 
 def thresholds(column: Array, most: int) -> Array:

@@ -53,7 +53,9 @@ class Honesty:
         scores = score(fit)
         rule, _ = rules.learn(scores, child_seed(seed, 1))
         terms = reported_terms(scores, scores.decisions(rule), rules.budget)
-        results = [{k: Estimate(float(t.sum()), influence_se(fit, t)) for k, t in terms.items()}]
+        results: list[dict[str, Estimate]] = [{}]
+        for name, own in terms.items():
+            results[0][name] = Estimate(float(own.sum()), influence_se(fit, own))
         for repeats in (1, self.repeats):
             honest = honest_value([fit], "acw", rules, self.folds, repeats, child_seed(seed, 2))
             results.append(vars(honest))
