@@ -65,7 +65,7 @@ def fit(
         The nuisance models. The default is Cox and logistic regressions on main effects.
     rule : Rule or {"all", "none"}, optional
         Evaluate this rule, and search for none.
-    rule_covariates : columns, optional
+    rule_covariates : columns, as a list of names, optional
         What the rule may use. The models still use every covariate.
     rule_class : {"linear", "tree"}
         A weighted sum, or a flow chart.

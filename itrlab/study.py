@@ -28,15 +28,15 @@ class Study:
         The trial: covariates, treatment, follow-up time and event.
     target : DataFrame, optional
         The covariates of a sample from the target population.
-    time : column
+    time : column name
         The source's follow-up time.
-    event : column
+    event : column name
         Whether follow-up ended in the event.
-    treatment : column
+    treatment : column name
         The arm.
-    covariates : columns
+    covariates : columns, as a list of names
         Baseline columns of both samples. Text is dummy coded.
-    target_weight : column, optional
+    target_weight : column name, optional
         The target's design weights, on any scale.
     target_summary : DataFrame, optional
         In place of `target`: a table with the columns ``covariate`` and ``mean``, and perhaps

@@ -48,7 +48,7 @@ _FIELDS = {
     "target": _option(str, "TARGET", "The target sample's file."),
     "horizon": _option(float, "L", "Nothing counts after this time, in the time column's units."),
     "estimand": _option(str, "rmst|survival", "Mean survival to L, or survival past L.", "rmst"),
-    "rule": _option(str, "RULE", 'Evaluate all, none, a saved rule or "intercept c1 ... cp".'),
+    "rule": _option(str, "RULE", 'One to evaluate: all, none, a file or "intercept c1 ... cp".'),
     "target_summary": _option(str, "FILE", "In place of TARGET: covariate, mean, sd and n."),
     "decimal": _option(str, ".|,", "The decimal mark, where a file leaves it open."),
 }
@@ -158,7 +158,8 @@ def convert(name: str, value: Any, kind: type) -> Any:
     except ValueError:
         if kind is object:
             return _TRUTH.get(text, value)
-        raise InputError(f"{name} must be a number such as 2 or 0.5, not {value!r}.") from None
+        example = "2" if kind is int else "2 or 0.5"
+        raise InputError(f"{name} must be a number such as {example}, not {value!r}.") from None
     if kind is float or not number.is_integer():
         return number
     return int(text) if text.isdigit() else int(number)  # a long seed would not survive a float
