@@ -47,6 +47,8 @@ def minimise(
     """Minimise a convex function. Return the point, and whether it is a minimum."""
     theta = np.zeros(size) if start is None else start
     value, gradient, hessian = objective(theta)
+    if start is not None and np.linalg.eigvalsh(hessian).min(initial=1) < 1e-3:
+        return theta, False  # along a flat direction, the start would pass for an answer
     for _ in range(100):
         try:
             step = np.linalg.solve(hessian, gradient)

@@ -117,7 +117,8 @@ def test_a_table_pickled_by_the_first_release_keeps_its_mark(noted, dose):
 
 def test_errors_name_the_file_and_the_spreadsheets_row(tmp_path):
     path = tmp_path / "trial.csv"
-    path.write_text("Title\n\n" + csv(CLEAN.assign(time=CLEAN["time"].mask(CLEAN.index == 2, -3))))
+    negative = CLEAN.assign(time=CLEAN["time"].mask(CLEAN.index == 2, -3))
+    path.write_text("Title\n\n" + csv(negative), encoding="utf-8")
     with pytest.raises(InputError, match=r"'time' of .*trial.csv.*row 6 \(-3"):
         study_of(read_table(path))
 

@@ -92,6 +92,17 @@ def test_where_a_cox_fit_starts_does_not_matter(slope, noise):
     assert warm.coefficients == pytest.approx(cold.coefficients, rel=1e-6)
 
 
+@given(st.integers(0, 10**6), st.integers(1, 3))
+def test_a_start_does_not_survive_where_the_likelihood_is_flat(seed, copies):
+    # The only events are the last patient's copies, whom nobody else is left to be compared with.
+    rng = np.random.default_rng(seed)
+    rows = np.append(np.arange(7), np.full(copies, 7))
+    x, time, event = rng.standard_normal((8, 2))[rows], 1.0 + rows, (rows == 7) * 1
+    cold = Cox().fit(x, time, event)
+    warm = Cox(near=replace(cold, coefficients=rng.random(2))).fit(x, time, event)
+    assert (warm.coefficients == cold.coefficients).all()
+
+
 def test_the_table_of_q_grows_to_meet_riskier_patients(source):
     study = study_of(source, covariates=["age"])
     model, ages = Cox().fit(study.x, study.time, study.event), np.array([[20.0], [60], [400]])

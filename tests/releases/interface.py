@@ -10,6 +10,7 @@ import inspect
 import pkgutil
 import re
 import types
+from dataclasses import is_dataclass
 from functools import reduce
 
 import nbformat
@@ -42,9 +43,9 @@ def _attributes(kind):
     """Return the names on a class, and those that its instances are given."""
     names = set()
     for base in kind.__mro__:
-        if base.__module__.startswith("itrlab"):
+        if is_dataclass(base) or base.__module__.startswith("itrlab"):
             names |= {*vars(base), *inspect.get_annotations(base)}
-            names |= _assigned(base)
+            names |= set() if is_dataclass(base) else _assigned(base)
     return {name for name in names if not name.startswith("_")}
 
 

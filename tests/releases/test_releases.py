@@ -60,6 +60,10 @@ def test_the_first_release_is_recorded():
     assert "34e2927" in RELEASES
 
 
+def test_todays_names_can_be_recorded():
+    assert {"itrlab.plots:values", "itrlab.app.options:Options.seed"} <= interface.names().keys()
+
+
 @pytest.mark.parametrize("release", RELEASES)
 def test_every_name_takes_its_arguments(release):
     faults = []
