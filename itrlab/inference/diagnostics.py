@@ -275,7 +275,8 @@ def _schoenfeld_test(fit: Nuisances, arm: int, model: CoxModel) -> pd.DataFrame 
         for kind in (ConvergenceWarning, RuntimeWarning):
             warnings.simplefilter("error", kind)  # the caller reports a test that failed
         try:
-            start = model.coefficients[keep] * x.std(axis=0, ddof=1)  # as lifelines scales them
+            # A model of all the rows, scaled by lifelines' own SD, is already its answer.
+            start = model.coefficients[keep] * x.std(axis=0, ddof=int(fit.folds.count == 1))
             cox = CoxPHFitter().fit(data, "time", "event", initial_point=start)
             test = proportional_hazard_test(cox, data, time_transform="rank").summary.loc[terms]
         except (ConvergenceError, ConvergenceWarning, RuntimeWarning):
