@@ -1,6 +1,7 @@
 """The project's own rules: no import runs in a circle, and notebooks are committed clean."""
 
 import ast
+import inspect
 import re
 from collections import defaultdict
 from graphlib import CycleError, TopologicalSorter
@@ -77,6 +78,14 @@ def test_the_top_of_the_library_is_short_and_the_tests_mirror_its_folders():
 
     assert len(list((ROOT / "itrlab").glob("*.py"))) <= 15
     assert folders("tests") - {"releases"} == folders("itrlab")
+
+
+@pytest.mark.parametrize("folder", ["course", "nuisance", "plots", "simulation"])
+def test_a_star_import_brings_no_module_to_overwrite_a_users_variable(folder):
+    names = {}
+    exec(f"from itrlab.{folder} import *", names)
+    assert len(names) > 1
+    assert not [name for name, value in names.items() if inspect.ismodule(value)]
 
 
 def test_the_project_itself_uses_no_old_path():

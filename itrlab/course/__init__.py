@@ -3,3 +3,15 @@
 from itrlab._support.project import project_root
 from itrlab.course.checks import check
 from itrlab.course.pages import output_path, quote, say, show, show_summary, start, wants_progress
+
+__all__ = [
+    "check",
+    "output_path",
+    "project_root",
+    "quote",
+    "say",
+    "show",
+    "show_summary",
+    "start",
+    "wants_progress",
+]

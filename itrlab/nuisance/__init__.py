@@ -11,3 +11,16 @@ from itrlab.nuisance.protocols import (
     SurvivalLearner,
     SurvivalModel,
 )
+
+__all__ = [
+    "Cox",
+    "Logistic",
+    "Models",
+    "Nuisances",
+    "ProbabilityForest",
+    "ProbabilityLearner",
+    "ProbabilityModel",
+    "SurvivalForest",
+    "SurvivalLearner",
+    "SurvivalModel",
+]

@@ -14,3 +14,24 @@ from itrlab.plots.results import (
 from itrlab.plots.simulations import box_plots, by_size
 from itrlab.plots.style import COLOURS, mark_synthetic, use_style
 from itrlab.plots.trees import flow_chart
+
+__all__ = [
+    "COLOURS",
+    "balance",
+    "box_plots",
+    "budget_curve",
+    "by_size",
+    "estimators",
+    "flow_chart",
+    "kaplan_meier",
+    "mark_synthetic",
+    "overlap",
+    "recommendations",
+    "search_history",
+    "sensitivity",
+    "stability",
+    "survival_curves",
+    "use_style",
+    "values",
+    "weights",
+]
