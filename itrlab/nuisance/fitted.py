@@ -160,10 +160,11 @@ class Nuisances:
         fold_of = np.concatenate([self.folds.source, self.folds.target])
         distinct = self._stand_in == np.arange(len(fold_of))
         mu = np.empty((2, len(fold_of)))
-        for arm, fold, _ in self._groups():
-            expect, x = self._expectation(arm, fold)
+        for fold in range(self.folds.count):
             rows = np.flatnonzero((fold_of == fold) & distinct)
-            mu[arm][rows] = expect.mean(x.take(rows, axis=0))
+            for arm in (0, 1):
+                expect, x = self._expectation(arm, fold)
+                mu[arm][rows] = expect.mean(x.take(rows, axis=0))
         return mu.take(self._stand_in, axis=1).T
 
     @property

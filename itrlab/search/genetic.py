@@ -7,9 +7,8 @@ standardised covariates.
 import random
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
-from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -138,10 +137,14 @@ def _seeded_deap(rng: np.random.Generator) -> Iterator[None]:
     """Lend DEAP a private generator. Any thread can move the global one that it would use."""
     modules = [algorithms, tools.crossover, tools.mutation, tools.selection]
     private = random.Random(int(rng.integers(2**63)))
-    with _DEAP_LOCK, ExitStack() as stack:
-        for module in modules:
-            stack.enter_context(patch.object(module, "random", private))
-        yield
+    with _DEAP_LOCK:
+        try:
+            for module in modules:
+                module.random = private
+            yield
+        finally:
+            for module in modules:
+                module.random = random
 
 
 def evolve(
