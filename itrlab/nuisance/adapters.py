@@ -3,7 +3,7 @@
 import copy
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from itrlab.errors import FitError, InputError
 from itrlab.nuisance.protocols import ProbabilityLearner, SurvivalLearner, step_values
 
 MOST_TIMES = 500
+FEWEST_TIMES = 125  # before the horizon
 
 
 def as_probability_learner(learner: Any) -> ProbabilityLearner:
@@ -79,16 +80,25 @@ class _Curves:
     """Another library's predictions, read at `times` and treated as steps."""
 
     times: Array
-    survival: Callable[[Array], Array]
+    survival: Callable[[Array, Array], Array]
+    event_times: Array
+
+    def for_horizon(self, horizon: float) -> "_Curves":
+        early = self.event_times[self.event_times <= horizon]
+        if (self.times <= horizon).sum() >= min(FEWEST_TIMES, len(np.unique(early))):
+            return self
+        return replace(self, times=np.append(_thin(early), self.times[self.times > horizon]))
 
     def cumulative_hazard(self, x: Array, times: Array) -> Array:
-        hazard = -np.log(np.clip(self.survival(x), 1e-300, 1))
+        hazard = -np.log(np.clip(self.survival(x, self.times), 1e-300, 1))
         return step_values(self.times, np.maximum.accumulate(hazard, axis=1), times)
 
 
-def _event_times(time: Array, event: Array) -> Array:
-    times = np.unique(time[event == 1])
-    return times[np.linspace(0, len(times) - 1, min(len(times), MOST_TIMES)).round().astype(int)]
+def _thin(event_times: Array) -> Array:
+    """Choose the times at which to read the curves. One that many events share is always kept."""
+    times, counts = np.unique(event_times, return_counts=True)
+    even = np.linspace(0, len(times) - 1, min(len(times), MOST_TIMES)).round().astype(int)
+    return np.union1d(times[even], times[FEWEST_TIMES * counts > counts.sum()])
 
 
 def _positive(time: Array) -> Array:
@@ -103,7 +113,7 @@ class _Lifelines:
     def fit(self, x: Array, time: Array, event: Array, seed: int = 0) -> _Curves:
         from lifelines.exceptions import ConvergenceError
 
-        keep, times = varies(x), _event_times(time, event)
+        keep = varies(x)
         centre, scale = x[:, keep].mean(axis=0), x[:, keep].std(axis=0)
 
         def frame(x: Array) -> pd.DataFrame:
@@ -117,10 +127,12 @@ class _Lifelines:
                 f"{type(self.fitter).__name__} did not converge. Give it a penalizer, or a "
                 "formula with fewer features."
             ) from error
-        at = np.maximum(times, data["time"].min())
-        return _Curves(
-            times, lambda x: fitted.predict_survival_function(frame(x), times=at).T.values
-        )
+
+        def survival(x: Array, times: Array) -> Array:
+            at = np.maximum(times, data["time"].min())
+            return fitted.predict_survival_function(frame(x), times=at).T.values
+
+        return _Curves(_thin(time[event == 1]), survival, time[event == 1])
 
 
 @dataclass(frozen=True)
@@ -128,12 +140,12 @@ class _ScikitSurvival:
     model: Any
 
     def fit(self, x: Array, time: Array, event: Array, seed: int = 0) -> _Curves:
-        keep, times, positive = varies(x), _event_times(time, event), _positive(time)
+        keep, positive = varies(x), _positive(time)
         outcome = np.rec.fromarrays([event == 1, positive], [("event", bool), ("time", float)])
         fitted = _seeded_clone(self.model, seed).fit(x[:, keep], outcome)
-        at = np.maximum(times, positive.min())
 
-        def survival(x: Array) -> Array:
+        def survival(x: Array, times: Array) -> Array:
+            at = np.maximum(times, positive.min())
             return np.array([curve(at) for curve in fitted.predict_survival_function(x[:, keep])])
 
-        return _Curves(times, survival)
+        return _Curves(_thin(time[event == 1]), survival, time[event == 1])

@@ -6,7 +6,7 @@ from scipy.linalg.blas import dtbsv
 from itrlab._support.arrays import Array, blocks
 from itrlab.estimands import Estimand
 from itrlab.nuisance.cox import CoxModel
-from itrlab.nuisance.protocols import SurvivalModel
+from itrlab.nuisance.protocols import SurvivalModel, for_horizon
 
 CERTAIN = 30.0  # a step of this much hazard is survived with probability 1e-13
 SPACING = 0.2  # between tabulated log risks: interpolation errs by under 1e-5 of y's range
@@ -102,4 +102,4 @@ def expectation(model: SurvivalModel, estimand: Estimand) -> Expectation:
     """Return the fastest way to compute Q and μ under this model."""
     if isinstance(model, CoxModel):
         return CoxExpectation(model, estimand)
-    return Expectation(model, estimand)
+    return Expectation(for_horizon(model, estimand.horizon), estimand)

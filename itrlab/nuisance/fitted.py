@@ -18,7 +18,7 @@ from itrlab.nuisance.expectation import Expectation, expectation
 from itrlab.nuisance.folds import Folds
 from itrlab.nuisance.logistic import Logistic
 from itrlab.nuisance.models import Models
-from itrlab.nuisance.protocols import SurvivalLearner, SurvivalModel
+from itrlab.nuisance.protocols import SurvivalLearner, SurvivalModel, for_horizon
 from itrlab.study import Study
 
 ARMS = ("control", "treated")
@@ -257,6 +257,10 @@ class Nuisances:
 
     def survival_model(self, process: str, arm: int, fold: int = 0) -> SurvivalModel:
         """Return one arm's fitted model of the "outcome" or the "censoring"."""
+        return for_horizon(self._fitted(process, arm, fold), self.estimand.horizon)
+
+    def _fitted(self, process: str, arm: int, fold: int) -> SurvivalModel:
+        """Fit a survival model only once, to all of follow-up, so that it serves any horizon."""
         if (key := self._key(f"{process} model", fold, arm)) in self._cache:
             return self._cache[key]
         study, formula = self.study, self.models.formula(process, arm)

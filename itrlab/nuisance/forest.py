@@ -6,7 +6,7 @@ because splits on single covariates follow a diagonal trend poorly.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -18,6 +18,7 @@ from itrlab.nuisance.logistic import Logistic
 from itrlab.nuisance.protocols import step_values
 
 TIME_BINS = 60
+FEWEST_BINS = 15  # before the horizon
 EVENTS_PER_TERM = 20
 
 
@@ -88,6 +89,18 @@ class _Neighbourhoods:
         return (members @ values.astype(np.float32)) / sizes[:, None]
 
 
+def _at_risk_table(time: Array, event: Array, cut: float = np.inf) -> tuple[Array, Array]:
+    """Return the intervals' times, and flags of who has an event, and who is at risk, in each.
+
+    The events up to `cut` and those after it are grouped separately.
+    """
+    seen = time[event == 1]
+    parts = [_intervals(part) for part in (seen[seen <= cut], seen[seen > cut]) if len(part)]
+    times, ends = np.hstack(parts)
+    placed = np.where(event == 1, times[np.searchsorted(ends[:-1], time)], time)[:, None]
+    return times, np.hstack([(placed == times) & (event[:, None] == 1), placed >= times])
+
+
 @dataclass(frozen=True)
 class SurvivalForestModel:
     """Each leaf's share of patients with an event, and at risk, in each interval of time."""
@@ -95,6 +108,18 @@ class SurvivalForestModel:
     neighbourhoods: _Neighbourhoods
     times: Array
     shares: Array
+    training: tuple[Array, Array, Array] | None = None  # x, time and event
+
+    def for_horizon(self, horizon: float) -> "SurvivalForestModel":
+        """Count the same leaves on finer intervals, if too few lie before the horizon."""
+        if self.training is None:
+            return self
+        x, time, event = self.training
+        distinct = len(np.unique(time[(event == 1) & (time <= horizon)]))
+        if (self.times <= horizon).sum() >= min(FEWEST_BINS, distinct):
+            return self
+        times, flags = _at_risk_table(time, event, horizon)
+        return replace(self, times=times, shares=self.neighbourhoods.leaf_means(x, flags))
 
     def cumulative_hazard(self, x: Array, times: Array) -> Array:
         """Return −log of the Kaplan-Meier curve of each patient's neighbours."""
@@ -131,10 +156,8 @@ class SurvivalForest(_Forest):
         leaf = self.min_leaf or max(5, round(len(x) ** 0.5 / 4))
         forest = _Neighbourhoods(x, score, lambda x: cox.log_risk(terms(x)), self.trees, leaf, seed)
 
-        times, ends = _intervals(time[event == 1])
-        placed = np.where(event == 1, times[np.searchsorted(ends[:-1], time)], time)[:, None]
-        counts = np.hstack([(placed == times) & (event[:, None] == 1), placed >= times])
-        return SurvivalForestModel(forest, times, forest.leaf_means(x, counts))
+        times, flags = _at_risk_table(time, event)
+        return SurvivalForestModel(forest, times, forest.leaf_means(x, flags), (x, time, event))
 
 
 @dataclass(frozen=True)

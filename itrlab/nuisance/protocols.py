@@ -8,7 +8,11 @@ from itrlab._support.arrays import Array
 
 
 class SurvivalModel(Protocol):
-    """Fitted survival curves, as step functions that stay flat after their last jump."""
+    """Fitted survival curves, as step functions that stay flat after their last jump.
+
+    A model that rounds time to a grid may also have a method ``for_horizon(horizon)``, which
+    returns the same fit on a grid that is fine enough before that horizon.
+    """
 
     @property
     def times(self) -> Array:
@@ -37,6 +41,11 @@ class ProbabilityLearner(Protocol):
 
     def fit(self, x: Array, label: Array, seed: int = 0) -> ProbabilityModel:
         """Fit a model to a patients × features matrix."""
+
+
+def for_horizon(model: SurvivalModel, horizon: float) -> SurvivalModel:
+    """Return the model with enough steps before the horizon. Nothing is fitted again."""
+    return model.for_horizon(horizon) if hasattr(model, "for_horizon") else model
 
 
 def step_values(jumps: Array, values: Array, times: Array) -> Array:
