@@ -1,6 +1,7 @@
 """What to look at before any estimate: follow-up, overlap, balance, weights and model fit."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,16 +9,18 @@ import pandas as pd
 
 from itrlab._support.arrays import Array, varies
 from itrlab.calibration import effective_sample_size
-from itrlab.errors import FitError, InputError, listing
-from itrlab.estimands import Estimand
+from itrlab.errors import FitError, listing
 from itrlab.estimators import SOURCE_ONLY
+from itrlab.inference.follow_up import FEW_AT_RISK as FEW_AT_RISK
+from itrlab.inference.follow_up import follow_up, population, rarely_followed
+from itrlab.inference.overlap import overlap
+from itrlab.inference.unfollowed import unfollowed_groups
 from itrlab.inputs.covariates import independent
 from itrlab.nuisance import Nuisances
 from itrlab.nuisance.cox import CoxModel
 from itrlab.nuisance.fitted import ARMS
 from itrlab.study import Study
 
-FEW_AT_RISK = 10
 LARGE_WEIGHT = 20
 PH_LEVEL, PH_ROWS = 0.01, 3000
 
@@ -42,6 +45,8 @@ class Diagnostics:
         lifelines' test for each term of each arm's Cox model.
     warnings : list of str
         What looks wrong, and what to do next.
+    failures : sequence of str
+        Those warnings that are so grave that no advice should be given.
     """
 
     follow_up: pd.DataFrame
@@ -51,9 +56,10 @@ class Diagnostics:
     weights: pd.DataFrame
     proportional_hazards: pd.DataFrame | None
     warnings: list[str]
+    failures: Sequence[str] = ()
 
 
-def diagnose(fit: Nuisances, estimator: str = "acw") -> Diagnostics:
+def diagnose(fit: Nuisances, estimator: str = "acw", recorded: Study | None = None) -> Diagnostics:
     """Check a study and its nuisance models.
 
     Parameters
@@ -62,6 +68,9 @@ def diagnose(fit: Nuisances, estimator: str = "acw") -> Diagnostics:
         The study and its models.
     estimator : str
         An estimator that ignores the target survives a failed calibration.
+    recorded : Study, optional
+        The study before imputation. A patient who was only imputed into a group is then no
+        evidence that the group was followed.
 
     Returns
     -------
@@ -95,81 +104,12 @@ def diagnose(fit: Nuisances, estimator: str = "acw") -> Diagnostics:
             "patients, so a few of them carry the answer. Find the covariates that differ most "
             "in the balance table, and consider a narrower target."
         )
-    sizes = weight_summary(fit, ess is not None, found)
-    return Diagnostics(times, ranges, means, ess, sizes, proportional_hazards(fit, found), found)
-
-
-def follow_up(study: Study, estimand: Estimand, found: list[str]) -> pd.DataFrame:
-    """Compare each arm's follow-up with the horizon, and refuse a horizon beyond it."""
-    horizon, rows = estimand.horizon, {}
-    for arm, name in enumerate(ARMS):
-        time, event = study.time[study.treatment == arm], study.event[study.treatment == arm]
-        when, deaths = np.unique(time[event == 1], return_counts=True)
-        at_risk = len(time) - np.searchsorted(np.sort(time), when)
-        rows[name] = {
-            "patients": len(time),
-            "events by horizon": int(deaths[when <= horizon].sum()),
-            "censored before horizon": int((~estimand.is_complete(time, event)).sum()),
-            "followed to horizon": int((time >= horizon).sum()),
-            "longest follow-up": float(time.max()),
-            "survival at horizon": float(np.prod((1 - deaths / at_risk)[when <= horizon])),
-        }
-    short = {name: row for name, row in rows.items() if row["longest follow-up"] < horizon}
-    if open_ended := [name for name, row in short.items() if row["survival at horizon"] >= 0.05]:
-        name = min(open_ended, key=lambda name: rows[name]["longest follow-up"])
-        raise InputError(
-            f"The horizon {horizon:g} lies beyond the follow-up of the {name} arm, of which "
-            f"{rows[name]['survival at horizon']:.0%} were still free of the event. The longest "
-            f"horizon that the data support is {rows[name]['longest follow-up']:.12g}. Shorten "
-            f"it, and check that it is in the units of {study.time_name!r}."
-        )
-    for name, row in rows.items():
-        if name in short:
-            found.append(
-                f"The horizon {horizon:g} lies beyond the {name} arm's follow-up, which ends at "
-                f"{row['longest follow-up']:g} with survival at {row['survival at horizon']:.1%}. "
-                "The curve is held flat from there. A shorter horizon avoids that assumption."
-            )
-        elif row["followed to horizon"] < FEW_AT_RISK and row["censored before horizon"]:
-            found.append(
-                f"Only {row['followed to horizon']} {name} patients were followed to the horizon, "
-                "so the end of their curve is uncertain. Try a shorter horizon."
-            )
-        if not row["events by horizon"]:
-            found.append(
-                f"The {name} arm has no events by the horizon, so its survival is flat at 1 and "
-                "the intervals show too little uncertainty. Check the event coding and the horizon."
-            )
-    return pd.DataFrame.from_dict(rows, orient="index")
-
-
-def overlap(study: Study, found: list[str]) -> pd.DataFrame:
-    """Compare each covariate's range in the two samples. Calibration can converge without it."""
-    source, target = study.x[: study.n], study.x[study.n :]
-    low, high = source.min(axis=0), source.max(axis=0)
-    outside = (target < low) | (target > high)
-    table = pd.DataFrame(
-        {
-            "source min": low,
-            "source max": high,
-            "target min": target.min(axis=0),
-            "target max": target.max(axis=0),
-            "target outside": outside.sum(axis=0),
-        },
-        index=study.columns,
-    )
-    if count := outside.any(axis=1).sum():
-        worst = table[table["target outside"] > 0].sort_values("target outside", ascending=False)
-        details = [
-            f"{name}: {int(n):,} outside {a:.4g} to {b:.4g}"
-            for name, a, b, _, _, n in worst.itertuples()
-        ]
-        found.append(
-            f"{count:,} of the {study.m:,} target patients ({count / study.m:.1%}) lie outside the "
-            f"source's range ({listing(details, 5)}). For them the models extrapolate. Restrict "
-            "the target to the source's range, or do not apply the rule to them."
-        )
-    return table
+    who = population(fit, estimator)
+    failures = unfollowed_groups(study, fit.estimand.horizon, who, found, recorded)
+    if not failures:
+        rarely_followed(fit, who, found)
+    sizes, hazards = weight_summary(fit, ess is not None, found), proportional_hazards(fit, found)
+    return Diagnostics(times, ranges, means, ess, sizes, hazards, found, tuple(failures))
 
 
 def balance(fit: Nuisances) -> pd.DataFrame:
