@@ -6,9 +6,12 @@ import numpy as np
 import pandas as pd
 
 from itrlab._support.arrays import Array
+from itrlab.errors import InputError, require_number
 from itrlab.estimands import SurvivalProbability
 from itrlab.estimators import DOUBLY_ROBUST, choose, score
+from itrlab.inference.follow_up import follow_up, population
 from itrlab.inference.standard_errors import Estimate, influence_se, pool
+from itrlab.inference.unfollowed import unfollowed_groups
 from itrlab.nuisance import Nuisances
 from itrlab.rules import Rule
 from itrlab.scores import Scores
@@ -69,16 +72,37 @@ def survival_curves(
     DataFrame
         The columns ``rule``, ``time`` and ``estimate``, and for ACW and DR the pointwise
         interval ``low`` to ``high`` from the influence function.
+
+    Raises
+    ------
+    InputError
+        If a time is negative, or lies beyond the follow-up of an arm or of a large group of
+        patients, of whom many were still free of the event.
     """
     fits = [nuisances] if isinstance(nuisances, Nuisances) else list(nuisances)
     estimator, rows = choose(estimator, fits[0].study), []
-    for time in np.linspace(0, fits[0].estimand.horizon, 21) if times is None else times:
+    times = list(np.linspace(0, fits[0].estimand.horizon, 21) if times is None else times)
+    _require_follow_up(fits, estimator, times)
+    for time in times:
         estimand = SurvivalProbability(max(float(time), 1e-300))
         fits = [fit.using(estimand=estimand) for fit in fits]
         estimates = evaluate(fits, estimator, list(rules.values()))
         for name, estimate in zip(rules, estimates, strict=True):
             rows.append({"rule": name, "time": time} | as_row(estimate))
     return pd.DataFrame(rows)
+
+
+def _require_follow_up(fits: list[Nuisances], estimator: str, times: Sequence[float]) -> None:
+    """Hold each time to the standard of a horizon, since each point of a curve is one."""
+    for time in times:
+        require_number("Each time of a survival curve", time)
+    if (last := max(times, default=0)) > 0:
+        follow_up(fits[0].study, SurvivalProbability(float(last)), [])
+    for fit in fits:
+        # Up to the fitted horizon, the diagnostics have already spoken.
+        for time in [float(time) for time in times if time > fit.estimand.horizon]:
+            if failures := unfollowed_groups(fit.study, time, population(fit, estimator), []):
+                raise InputError(f"The survival curves cannot reach time {time:g}. {failures[0]}")
 
 
 def budget_curve(
