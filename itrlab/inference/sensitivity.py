@@ -14,11 +14,12 @@ import pandas as pd
 
 from itrlab._support.arrays import Array
 from itrlab.calibration import entropy_balance
-from itrlab.errors import require_number
+from itrlab.errors import FitError, require_number
 from itrlab.estimators import dr
 from itrlab.inference.comparators import rivals
 from itrlab.inference.standard_errors import Estimate
-from itrlab.inputs.covariates import owners
+from itrlab.inputs.covariates import decode, owners
+from itrlab.inputs.formulas import involvement
 from itrlab.nuisance import Nuisances
 from itrlab.nuisance.fitted import ARMS
 from itrlab.rules import Rule
@@ -37,14 +38,23 @@ class Sensitivity:
     disagreement : dict of str to float
         The share of the target that the rule and each comparator treat differently.
     benchmark : DataFrame
-        For each covariate, how far each gain moves when it is left out of the calibration, and
-        the δ that could move a gain as far.
+        For each covariate, how far each gain moves when every feature that involves it is left
+        out of the calibration, and the δ that could move a gain as far. For one that is not
+        calibrated on, the move is from a calibration that adds its main effect.
+    same_as : sequence of str
+        The comparators that treat every patient just as the rule does.
     """
 
     delta: float
     gains: Mapping[str, Estimate]
     disagreement: Mapping[str, float]
     benchmark: pd.DataFrame
+    same_as: Sequence[str] = ()
+
+    @property
+    def contested(self) -> list[str]:
+        """The comparators that the rule differs from. Only over these can it lose an advantage."""
+        return [k for k in self.gains if k not in self.same_as and self.disagreement[k] > 1e-9]
 
     def bounds(self, delta: float | None = None) -> pd.DataFrame:
         """Return the range of each gain at a δ, and that range widened by the 95% interval."""
@@ -60,18 +70,20 @@ class Sensitivity:
 
     @property
     def tipping_point(self) -> float:
-        """The least δ that could erase the estimated gain over some comparator."""
+        """The least δ that could erase the estimated gain over some contested comparator.
+
+        It is 0 if one of those gains is not positive, or if there is no such comparator.
+        """
         return self._tip("low")
 
     @property
     def tipping_point_ci(self) -> float | None:
-        """The least δ at which the interval of some gain reaches zero."""
+        """The least δ at which the interval of one of those gains reaches zero."""
         return self._tip("ci_low") if all(gain.ci for gain in self.gains.values()) else None
 
     def _tip(self, limit: str) -> float:
-        margins = self.bounds(0)[limit]
-        shares = self.disagreement
-        return float(min(max(m, 0) / shares[k] if shares[k] else 0 for k, m in margins.items()))
+        margins = self.bounds(0)[limit].clip(lower=0)
+        return float(min((margins[k] / self.disagreement[k] for k in self.contested), default=0))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the analysis as JSON data."""
@@ -108,9 +120,11 @@ def analyse_sensitivity(
     moves = pd.concat(tables).groupby(level=0).mean()
     equivalent = (moves.abs() / pd.Series(differ).replace(0, np.inf)).max(axis=1)
     benchmark = moves.add_prefix("change_over_").assign(equivalent_delta=equivalent)
-    return Sensitivity(
-        delta, gains, differ, benchmark.sort_values("equivalent_delta", ascending=False)
-    )
+    benchmark = benchmark.sort_values("equivalent_delta", ascending=False)
+    # An honest share is that of the folds' rules, which may vary though this rule is constant.
+    own_share = np.mean([dr(fit).treated_share(rule) for fit in fits])
+    same_as = tuple(k for k, b in treats.items() if b in (0, 1) and abs(own_share - b) < 1e-9)
+    return Sensitivity(delta, gains, differ, benchmark, same_as)
 
 
 def _leave_each_out(fit: Nuisances, rule: Rule, treats: Mapping[str, float]) -> pd.DataFrame:
@@ -119,20 +133,41 @@ def _leave_each_out(fit: Nuisances, rule: Rule, treats: Mapping[str, float]) -> 
     Only the mean effect on each side of the rule may move. The share treated is held fixed,
     since a hidden factor does not change whom the rule treats.
     """
-    study = fit.study
-    g, owner = study.calibration_features(), owners(study.covariates)
-    owner = owner[study.usable] if study.summary is None else owner[study.summary.columns]
+    study, g, involves = fit.study, fit.calibration_features.pooled, _involvement(fit)
     effects = study.n * dr(fit).gain[: study.n]
     sides = rule.decide(study.x[: study.n], study.covariates) == np.array([[0], [1]])
+    gains = np.array([sides @ fit.q * (np.arange(2) - share) for share in treats.values()])
 
-    def calibrated_on(keep: Array) -> tuple[Array, Array]:
-        q = entropy_balance(g.source[:, keep], g.target[:, keep], study.e if study.m else None)
-        return sides @ q, sides @ (q * effects) / np.maximum(sides @ q, 1e-300)
+    def gains_when_calibrated_on(features: Array) -> Array:
+        source, target = features[: study.n], features[study.n :]
+        q = entropy_balance(source, target, study.e if study.m else None)
+        return gains @ (sides @ (q * effects) / np.maximum(sides @ q, 1e-300))
 
-    shares, whole = calibrated_on(owner >= 0)
-    gains = np.array([shares * (np.arange(2) - share) for share in treats.values()])
-    moves = {
-        study.covariates[j].name: gains @ (calibrated_on(owner != j)[1] - whole)
-        for j in np.unique(owner)
-    }
-    return pd.DataFrame.from_dict(moves, "index", columns=list(treats)).rename_axis("left out")
+    fitted, moves = gains_when_calibrated_on(g), {}
+    for j, covariate in enumerate(study.covariates):
+        own = study.usable & (owners(study.covariates) == j)
+        try:
+            if involves[:, j].any():
+                moves[covariate.name] = gains_when_calibrated_on(g[:, ~involves[:, j]]) - fitted
+            elif study.m and own.any():
+                # The outcome model may still adjust for it, so 0 would be false comfort.
+                balanced = gains_when_calibrated_on(np.hstack([g, study.x[:, own]]))
+                moves[covariate.name] = fitted - balanced
+        except FitError:
+            fit.notes.append(
+                f"The sensitivity benchmark has no row for {covariate.name!r}, because the "
+                "calibration that it needs is impossible. Check that covariate's overlap."
+            )
+    table = pd.DataFrame.from_dict(moves, "index", float, columns=list(treats))
+    return table.rename_axis("left out")
+
+
+def _involvement(fit: Nuisances) -> Array:
+    """Flag the covariates behind each feature that the fit calibrated on."""
+    study, formula = fit.study, fit.models.calibration
+    if formula is not None:
+        return involvement(formula, decode(study.covariates, study.x))
+    # Without a formula, each feature is one column or its square.
+    names = [n if n in study.columns else n[:-1] for n in fit.calibration_features.names]
+    owner = owners(study.covariates)[[study.columns.index(name) for name in names]]
+    return owner[:, None] == np.arange(len(study.covariates))

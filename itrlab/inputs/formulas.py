@@ -48,32 +48,8 @@ def require_few_features(count: int) -> None:
 
 def evaluate(formula: str, frame: pd.DataFrame, n: int) -> Features:
     """Evaluate a right-hand side on the covariates of both samples."""
-    from formulaic import Formula  # slow to import, and main effects do without it
-
-    covariates = list(frame.columns)
-    if not isinstance(formula, str):
-        raise InputError(f"Give only the right-hand side of a formula, not {formula!r}.")
-    safe = _as_python(formula.lstrip(" ~"), covariates)
-    frame = frame.set_axis([f"_x{j}_" for j in range(len(covariates))], axis=1)
-
-    def originals(text: str) -> str:
-        return re.sub(r"_x(\d+)_", lambda alias: covariates[int(alias[1])], text)
-
-    try:
-        _check_operators(safe, formula)
-        with np.errstate(all="ignore"):  # values that are not finite are reported below
-            matrix = Formula(safe).get_model_matrix(frame, context=_FUNCTIONS, na_action="ignore")
-        matrix = matrix.drop(columns="Intercept", errors="ignore")
-        x = matrix.to_numpy(float)
-    except InputError:
-        raise
-    except Exception as error:  # a formula is the user's own code, and may raise anything
-        reason = originals(str(error).strip().partition("\n")[0])
-        raise InputError(
-            f"The formula {formula!r} cannot be evaluated: {reason} It may use the covariates "
-            f"{listing(covariates, 30)}. Put an unusual name in `backticks`."
-        ) from None
-    names = [originals(str(name)) for name in matrix.columns]
+    x, aliased = _matrix(formula, frame)
+    names = [_originals(name, frame) for name in aliased]
     require_few_features(len(names))
     bad = ~(np.abs(x) < 1e100)
     for j in np.flatnonzero(bad.any(axis=0)):
@@ -82,6 +58,42 @@ def evaluate(formula: str, frame: pd.DataFrame, n: int) -> Features:
             f"{bad[:, j].sum():,} patients. Change the term: log(1 + x), say, for log(x)."
         )
     return Features(np.ascontiguousarray(x), n, names)
+
+
+def involvement(formula: str, frame: pd.DataFrame) -> Array:
+    """Flag the covariates that each feature is made from, in a features × covariates matrix."""
+    aliased, count = _matrix(formula, frame)[1], frame.shape[1]
+    flags = [[f"_x{j}_" in name for j in range(count)] for name in aliased]
+    return np.array(flags, bool).reshape(len(aliased), count)
+
+
+def _originals(text: str, frame: pd.DataFrame) -> str:
+    return re.sub(r"_x(\d+)_", lambda alias: frame.columns[int(alias[1])], text)
+
+
+def _matrix(formula: str, frame: pd.DataFrame) -> tuple[Array, list[str]]:
+    """Return a formula's features, and their names in terms of the covariates' aliases."""
+    from formulaic import Formula  # slow to import, and main effects do without it
+
+    covariates = list(frame.columns)
+    if not isinstance(formula, str):
+        raise InputError(f"Give only the right-hand side of a formula, not {formula!r}.")
+    safe = _as_python(formula.lstrip(" ~"), covariates)
+    data = frame.set_axis([f"_x{j}_" for j in range(len(covariates))], axis=1)
+    try:
+        _check_operators(safe, formula)
+        with np.errstate(all="ignore"):  # values that are not finite are reported below
+            matrix = Formula(safe).get_model_matrix(data, context=_FUNCTIONS, na_action="ignore")
+        matrix = matrix.drop(columns="Intercept", errors="ignore")
+        return matrix.to_numpy(float), [str(name) for name in matrix.columns]
+    except InputError:
+        raise
+    except Exception as error:  # a formula is the user's own code, and may raise anything
+        reason = _originals(str(error).strip().partition("\n")[0], frame)
+        raise InputError(
+            f"The formula {formula!r} cannot be evaluated: {reason} It may use the covariates "
+            f"{listing(covariates, 30)}. Put an unusual name in `backticks`."
+        ) from None
 
 
 def _check_operators(safe: str, formula: str) -> None:

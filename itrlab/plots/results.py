@@ -169,8 +169,9 @@ def sensitivity(result: Result) -> Figure:
         raise InputError("This result has no sensitivity analysis. Fit with sensitivity=DELTA.")
     deltas = np.array([0, 1.25 * max(analysis.delta, analysis.tipping_point) or 1])
     bounds = pd.concat([analysis.bounds(delta) for delta in deltas])
-    fig, axes = figure(1, 2, height=3.2, sharey=True)
-    for ax, name in zip(axes, analysis.gains, strict=True):
+    shown = analysis.contested or list(analysis.gains)  # a gain over itself has nothing to show
+    fig, (axes,) = figure(1, len(shown), height=3.2, sharey=True, squeeze=False)
+    for ax, name in zip(axes, shown, strict=True):
         rows = bounds.loc[name]
         _band(ax, deltas, rows[["ci_low", "ci_high"]], BLUE).set_label("with sampling error")
         _band(ax, deltas, rows[["low", "high"]], BLUE, alpha=0.4).set_label("bounds")
