@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from itrlab._support.arrays import Array, child_seed
@@ -21,6 +22,7 @@ from itrlab.inference.standard_errors import Estimate, influence_variances, pool
 from itrlab.nuisance import Models, Nuisances
 from itrlab.nuisance.folds import require_rows
 from itrlab.nuisance.imputation import impute
+from itrlab.report.advice import evidence
 from itrlab.result import Result
 from itrlab.rules import TREAT_ALL, TREAT_NONE, Rule
 from itrlab.scores import Scores
@@ -37,6 +39,7 @@ def fit(
     rule: Rule | str | None = None,
     rule_covariates: Sequence[str] | None = None,
     rule_class: str = "linear",
+    shrink: bool = False,
     depth: int = 2,
     min_leaf: int = 20,
     budget: float | None = None,
@@ -67,14 +70,17 @@ def fit(
         Evaluate this rule, and search for none.
     rule_covariates : columns, as a list of names, optional
         What the rule may use. The models still use every covariate.
-    rule_class : {"linear", "tree"}
-        A weighted sum, or a flow chart.
+    rule_class : {"linear", "tree", "auto"}
+        A weighted sum, as in the paper; a flow chart; or the simplest rule that does about as well
+        as any, on shrunken scores. Use auto for a trial of a few hundred or thousand patients.
+    shrink : bool
+        Shrink the scores before a linear rule or a tree is searched for. auto always does.
     depth : int
         The most questions in a tree: 1 or 2.
     min_leaf : int
         The fewest source patients in a tree's leaf.
     budget : float, optional
-        The largest share of the target that a linear rule may treat.
+        The largest share of the target that the rule may treat. Not for trees.
     bootstrap : int, optional
         Resamples. The default is 200, or 0 with forests or your own learners. With 0, ACW and DR
         get standard errors from the influence function, and the other estimators get none.
@@ -101,12 +107,12 @@ def fit(
     Returns
     -------
     Result
-        The rule, its values, the verdict and the diagnostics.
+        The advice, the rule, its values and the diagnostics.
     """
     if not (isinstance(study, Study) and isinstance(estimand, Estimand)):
         raise InputError("Call fit(study, estimand), as in fit(Study(...), RMST(28)).")
     models, estimator = models or Models(), choose(estimator, study)
-    rules = RuleClass(rule_class, rule_covariates, budget, depth, min_leaf)
+    rules = RuleClass(rule_class, rule_covariates, budget, depth, min_leaf, shrink)
     given, workers = _given_rule(rule, rules, relearn), Workers(jobs, scheduler, progress)
     resamples = (0 if models.flexible else 200) if bootstrap is None else bootstrap
     repeats = (3 if models.flexible else 10) if honest_repeats is None else honest_repeats
@@ -128,10 +134,11 @@ def fit(
 
     with one_thread():
         fits = prepare(imputations, use_outcomes=True)
-        diagnostics = diagnose(fits[0], estimator)
+        diagnostics = diagnose(fits[0], estimator, study)
         tables = [score(one, estimator) for one in fits]
         scores = Scores.average(tables)
-        chosen, history = (given, None) if given else rules.learn(scores, child_seed(seed, 2))
+        searched = rules.table(fits, estimator) if rules.shrunk else scores
+        chosen, history = (given, None) if given else rules.learn(searched, child_seed(seed, 2))
 
         draws: list[_Draw | None] = []
         if resamples:
@@ -155,16 +162,17 @@ def fit(
             relearned=[draw.rule for draw in draws if draw] if relearn else [],
         )
         if honest_folds and given is None:
-            blind = prepare(repeats, use_outcomes=False)
+            blind, gaps = prepare(repeats, use_outcomes=False), np.isnan(study.x[: study.n])
             honest = honest_value(
-                blind, estimator, rules, honest_folds, repeats, child_seed(seed, 4), workers
+                blind, estimator, rules, honest_folds, repeats, child_seed(seed, 4), workers, gaps
             )
             result = replace(result, honest=honest)
         if sensitivity is not None:
             share = (result.honest or result).treated_share
             bounds = analyse_sensitivity(fits, chosen, result.gains, share, budget, sensitivity)
             result = replace(result, sensitivity=bounds)
-    return result
+        found = evidence(result)
+    return replace(result, evidence=found, rule=given or chosen.with_evidence(found))
 
 
 def _check_sensitivity(sensitivity: float | None, estimator: str) -> None:
@@ -184,7 +192,7 @@ def _given_rule(rule: Rule | str | None, rules: RuleClass, relearn: bool) -> Rul
     if relearn or rules != RuleClass():
         raise InputError(
             "A given rule is evaluated, not learned, so it cannot go with --relearn, --budget, "
-            "--rule-class or --rule-covariates. Leave out those options, or --rule."
+            "--rule-class, --shrink or --rule-covariates. Leave out those options, or --rule."
         )
     if not isinstance(rule, Rule) and rule not in ("all", "none"):
         raise InputError(f"rule must be 'all', 'none' or a Rule, not {rule!r}. See load_rule.")
@@ -204,9 +212,9 @@ def _resampled(
     if isinstance(rule, RuleClass):
         # Rounding can decide between two rules that tie, so a search takes no shortcuts.
         fit = Nuisances(fit.study, fit.estimand, fit.models, fit.seed, fit.folds)
+        rule = rule.learn(rule.table([fit], estimator), seed)[0]
     scores = score(fit, estimator)
-    used = rule if isinstance(rule, Rule) else rule.learn(scores, seed)[0]
-    return _Draw(totals(reported_terms(scores, scores.decisions(used), budget)), used)
+    return _Draw(totals(reported_terms(scores, scores.decisions(rule), budget)), rule)
 
 
 def _pooled(

@@ -19,8 +19,11 @@ class Result(Findings):
 
     Attributes
     ----------
+    advice : Advice or None
+        What to do. None if there is no verdict: the honest value is off, or the rule was given.
     rule : Rule
-        The rule learned from all the data, or the one that was given.
+        The rule learned from all the data, which carries its evidence, or the one that was given.
+        Use it only if the advice says so.
     honest : Honest or None
         Its held-out value and gains. None if that is off, or the rule was given.
     estimates : dict of str to Estimate
@@ -81,7 +84,12 @@ class Result(Findings):
     def to_dict(self) -> dict[str, Any]:
         """Return the object that ``itrlab fit --json`` prints."""
         shown = [k for k in self.estimates if k != "gain_over_random" or self.budget is not None]
-        summary = self.study.summary
+        summary, (control, treated) = self.study.summary, self.study.arms
+        arm_values = {control: self.treat_none, treated: self.treat_all}
+        gains = self.honest and {
+            control: self.honest.gain_over_none.to_dict(),
+            treated: self.honest.gain_over_all.to_dict(),
+        }
         return {
             "format_version": JSON_VERSION,
             "estimator": self.estimator,
@@ -94,7 +102,10 @@ class Result(Findings):
             "treated_share": self.treated_share,
             "budget": self.budget,
             **{name: self.estimates[name].to_dict() for name in shown},
-            "honest": self.honest and self.honest.to_dict(),
+            "arm_values": {arm: value.to_dict() for arm, value in arm_values.items()},
+            "honest": self.honest and self.honest.to_dict() | {"gains_over_arms": gains},
+            "advice": self.advice and self.advice.to_dict(),
+            "open_gain": self.advice and self.advice.open_gain,
             "stability": self.stability,
             "sensitivity": self.sensitivity and self.sensitivity.to_dict(),
             "bootstrap": {"resamples": self.resamples, "failed": self.failed_resamples},

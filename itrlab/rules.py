@@ -1,23 +1,25 @@
 """Treatment rules, in the user's own units: they print, predict, save and load."""
 
+import copy
 import json
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from itrlab._support.arrays import Array
 from itrlab._support.storage import write_text
+from itrlab.advice import Evidence, for_patients
 from itrlab.errors import InputError, listing
 from itrlab.inputs.columns import key, match, table_name
 from itrlab.inputs.covariates import Covariate, encode
 
-FORMAT, FORMAT_VERSION = "itrlab-rule", 1
+FORMAT, FORMAT_VERSION = "itrlab-rule", 2
 Levels = Mapping[str, Sequence[str]]
 Questions = list[tuple["Split", bool]]
 _MALFORMED = (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError)
@@ -27,10 +29,12 @@ class Rule(ABC):
     """A map from a patient's covariates to 1 (treat) or 0 (do not treat).
 
     A rule reads numeric columns. A text covariate has one for each level, called
-    ``covariate=level``, and `levels` lists the levels that the rule knows.
+    ``covariate=level``, and `levels` lists the levels that the rule knows. A rule that
+    `itrlab.fit` learned also carries its `evidence`.
     """
 
     levels: Levels
+    evidence: Evidence | None = None
 
     @property
     @abstractmethod
@@ -81,9 +85,40 @@ class Rule(ABC):
             )
         return decisions.astype("Int64").mask(unknown)
 
+    def advise(self, patients: pd.DataFrame, missing: str = "error") -> pd.DataFrame:
+        """Give each patient the advice that the evidence supports, beside the rule's own choice.
+
+        Parameters
+        ----------
+        patients, missing
+            As in `predict`.
+
+        Returns
+        -------
+        DataFrame
+            ``recommendation``, from `predict`; ``advice``, the arm to give, if the data decide;
+            ``advice_basis``; and ``outside_evidence``, for a patient beyond the source's range in
+            any covariate that `patients` has.
+        """
+        decisions = self.predict(patients, missing)
+        outside = self.evidence.outside(patients)[0] if self.evidence else None
+        advice = for_patients(self.evidence, decisions, outside)
+        advice.insert(0, "recommendation", decisions.array)
+        return advice
+
+    def with_evidence(self, evidence: Evidence | None) -> Self:
+        """Return an equal rule that carries this evidence."""
+        other = copy.copy(self)
+        object.__setattr__(other, "evidence", evidence)  # it is no part of what a rule decides
+        return other
+
     def save(self, path: str | Path) -> None:
-        """Write the rule to a JSON file that `load_rule` and ``itrlab apply`` read."""
-        stored = {"format": FORMAT, "format_version": FORMAT_VERSION, **self.to_dict()}
+        """Write the rule and its evidence to a JSON file, for `load_rule` and ``itrlab apply``."""
+        # Version 1 is a bare rule. A reader of that version must refuse one whose advice it
+        # would ignore.
+        stored = {"format": FORMAT, "format_version": 1, **self.to_dict()}
+        if self.evidence:
+            stored |= {"format_version": FORMAT_VERSION, "evidence": self.evidence.to_dict()}
         write_text(path, json.dumps(stored, indent=2, ensure_ascii=False) + "\n")
 
     def __repr__(self) -> str:
@@ -135,11 +170,11 @@ class LinearRule(Rule):
     def __str__(self) -> str:
         if not self.columns:
             return "Treat everyone." if self.intercept >= 0 else "Treat nobody."
-        text = f"{self.intercept:.5g}".replace("-", "−", self.intercept < 0)
+        text = _number(self.intercept).replace("-", "−", self.intercept < 0)
         for name in self.columns:
             weight = self.coefficients[name]
             shown = name if split_column(name, self.levels)[1] is None else f"[{name}]"
-            text += f" {'−' if weight < 0 else '+'} {abs(weight):.5g} × {shown}"
+            text += f" {'−' if weight < 0 else '+'} {_number(abs(weight))} × {shown}"
         return f"Treat if {text} ≥ 0."
 
 
@@ -198,16 +233,50 @@ class TreeRule(Rule):
         return {"kind": "tree", "root": _node_to_dict(self.root), **self._levels_entry()}
 
     def __str__(self) -> str:
-        if not isinstance(self.root, Split):
-            return str(LinearRule(1 if self.root else -1))
+        root = merged(self.root)
+        if not isinstance(root, Split):
+            return str(LinearRule(1 if root else -1))
         return "\n".join(
-            f"If {' and '.join(self.condition(*step) for step in path)}, "
+            f"If {' and '.join(self.condition(*step) for step in _binding(path))}, "
             f"{'treat' if decision else 'do not treat'}."
-            for path, decision in self.leaves()
+            for path, decision in _leaves(root, [])
         )
 
 
 TREAT_ALL, TREAT_NONE = LinearRule(1.0), LinearRule(-1.0)
+
+
+def merged(node: Split | int) -> Split | int:
+    """Return a tree that decides alike, with neighbouring leaves that agree joined into one."""
+    if not isinstance(node, Split):
+        return node
+    # A run of questions about one column cuts it into intervals, each with its own subtree.
+    pieces: list[tuple[float, Split | int]] = []
+    for end, subtree in _intervals(node, node.column, -math.inf, math.inf):
+        if pieces and pieces[-1][1] == subtree:
+            pieces.pop()
+        pieces.append((end, subtree))
+    ends = [end for end, _ in pieces[:-1]]
+    top = ends.index(node.threshold) if node.threshold in ends else (len(ends) - 1) // 2
+
+    def joined(part: list[tuple[float, Split | int]], cut: int = 0) -> Split | int:
+        if len(part) == 1:
+            return part[0][1]
+        return Split(node.column, part[cut][0], joined(part[: cut + 1]), joined(part[cut + 1 :]))
+
+    return joined(pieces, top)
+
+
+def _intervals(
+    node: Split | int, column: str, low: float, high: float
+) -> Iterator[tuple[float, Split | int]]:
+    if low >= high:
+        return
+    if isinstance(node, Split) and node.column == column:
+        yield from _intervals(node.left, column, low, min(high, node.threshold))
+        yield from _intervals(node.right, column, max(low, node.threshold), high)
+    else:
+        yield high, merged(node)
 
 
 def levels_of(covariates: Sequence[Covariate]) -> Levels:
@@ -247,6 +316,16 @@ def _leaves(node: Split | int, path: Questions) -> Iterator[tuple[Questions, int
         yield path, node
 
 
+def _binding(path: Questions) -> Questions:
+    """Keep the last limit on each side of each column, which in a merged tree is the tightest."""
+    return list({(split.column, left): (split, left) for split, left in path}.values())
+
+
+def _number(value: float) -> str:
+    """Print a rounded number whole, so that it is the one saved, and any other to five digits."""
+    return f"{value:.12g}" if float(f"{value:.12g}") == value else f"{value:.5g}"
+
+
 def _node_to_dict(node: Split | int) -> dict[str, Any]:
     if not isinstance(node, Split):
         return {"treat": int(node)}
@@ -259,6 +338,16 @@ def _node_from_dict(node: dict[str, Any]) -> Split | int:
         return {0: 0, 1: 1}[node["treat"]]
     sides = _node_from_dict(node["left"]), _node_from_dict(node["right"])
     return Split(str(node["column"]), _finite(node["threshold"]), *sides)
+
+
+def _rule_from_dict(data: dict[str, Any]) -> Rule:
+    levels = {k: tuple(map(str, v)) for k, v in data.get("levels", {}).items()}
+    if data["kind"] == "tree":
+        return TreeRule(_node_from_dict(data["root"]), levels)
+    if data["kind"] != "linear":
+        raise ValueError(f"its kind is {data['kind']!r}")
+    weights = {name: _finite(weight) for name, weight in data["coefficients"].items()}
+    return LinearRule(_finite(data["intercept"]), weights, levels)
 
 
 def _finite(number: Any) -> float:
@@ -278,20 +367,15 @@ def load_rule(path: str | Path) -> Rule:
     Returns
     -------
     Rule
-        A `LinearRule` or a `TreeRule`.
+        A `LinearRule` or a `TreeRule`, with any evidence that was saved.
     """
     try:
         data = json.loads(Path(path).read_bytes())
         if data["format"] != FORMAT:
             raise ValueError(f"its format is {data['format']!r}")
         if data["format_version"] <= FORMAT_VERSION:
-            levels = {k: tuple(map(str, v)) for k, v in data.get("levels", {}).items()}
-            if data["kind"] == "tree":
-                return TreeRule(_node_from_dict(data["root"]), levels)
-            if data["kind"] != "linear":
-                raise ValueError(f"its kind is {data['kind']!r}")
-            weights = {name: _finite(weight) for name, weight in data["coefficients"].items()}
-            return LinearRule(_finite(data["intercept"]), weights, levels)
+            evidence = Evidence.from_dict(data["evidence"]) if data["format_version"] > 1 else None
+            return _rule_from_dict(data).with_evidence(evidence)
     except OSError as error:
         raise InputError(
             f"Cannot read the rule {path}: {error.strerror}. Check the path."

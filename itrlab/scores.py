@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -65,14 +66,14 @@ class Scores:
         """Return the share of the population that a rule treats."""
         return round(float(np.average(self.decisions(rule), weights=self.weights)), 12)
 
-    def restrict(self, covariates: Sequence[str] | None) -> "Scores":
+    def restrict(self, covariates: Sequence[str] | None) -> Self:
         """Let a search use only the named covariates. None allows all."""
         if covariates is None:
             return self
         return replace(self, usable=self.usable & select(self.covariates, covariates))
 
     @classmethod
-    def average(cls, tables: Sequence["Scores"]) -> "Scores":
+    def average(cls, tables: Sequence[Self]) -> Self:
         """Stack the tables of several imputations, so that each value is the mean of theirs."""
         first = tables[0]
         if len(tables) == 1:

@@ -60,6 +60,8 @@ class Study:
         Δ: 1 for an event, and 0 for censoring.
     treatment : ndarray of shape (n,)
         A: 1 for treated, and 0 for control.
+    arms : tuple of str
+        The control's and the treatment's values in the source, as text.
     e : ndarray of shape (m,)
         Design weights, which sum to 1.
     x : ndarray of shape (n + m, p)
@@ -74,6 +76,8 @@ class Study:
     InputError
         With the table, column, rows and remedy, if the data cannot be used.
     """
+
+    arms, treatment_name = ("0", "1"), "treatment"  # for a study that the first release pickled
 
     def __init__(
         self,
@@ -94,7 +98,7 @@ class Study:
         names = [covariates] if isinstance(covariates, str) else list(covariates)
         _check_roles(names, [time, event, treatment])
         _check_tables(source, target, target_summary, target_weight)
-        self.time_name = str(time)
+        self.time_name, self.treatment_name = str(time), str(treatment)
         self.notes: list[str] = []
         follow_up = {
             time: outcomes.read_time(find(source, time, SOURCE)),
@@ -103,6 +107,7 @@ class Study:
                 find(source, treatment, SOURCE), treated_value, self.notes
             ),
         }
+        self.arms = outcomes.arm_labels(find(source, treatment, SOURCE), follow_up[treatment])
         self.covariates = tuple(
             coding.learn_covariate(
                 find(source, name, SOURCE),

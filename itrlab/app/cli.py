@@ -10,12 +10,15 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from itrlab import __version__
 from itrlab._support.storage import require_writable
 from itrlab.app.options import KINDS, REQUIRED, Options, convert
 from itrlab.errors import InputError
 from itrlab.files.read import read_table, split_sheet
-from itrlab.files.write import defuse, with_columns, write_table
+from itrlab.files.write import ADVICE, apart, defuse, with_columns, write_table
+from itrlab.report.applied import applied
 from itrlab.report.words import as_text, messages_text
 from itrlab.rules import load_rule
 
@@ -57,7 +60,9 @@ def parser() -> argparse.ArgumentParser:
     fit = command(_fit)
     fit.epilog = "Write COLUMNS as a,b,c. A model without a FORMULA uses every main effect."
     _add_options(fit, list(KINDS))
-    fit.add_argument("--save-rule", metavar="FILE", help="write the rule as JSON, for itrlab apply")
+    fit.add_argument(
+        "--save-rule", metavar="FILE", help="write the rule and its evidence, for apply"
+    )
     fit.add_argument("--json", action="store_true", help="print the result as one JSON object")
 
     apply = command(_apply)
@@ -141,20 +146,18 @@ def _fit(args: argparse.Namespace) -> None:
 
 
 def _apply(args: argparse.Namespace) -> None:
-    """Add a saved rule's recommendation to a table of patients."""
+    """Add a saved rule's advice to a table of patients."""
     _require_output(args.out, [args.rule, args.patients])
     rule, patients = load_rule(args.rule), read_table(args.patients, args.decimal, as_text=True)
-    advice = rule.predict(patients, args.missing)
-    table = with_columns(patients, advice.to_frame())
+    advised = rule.advise(patients, args.missing)
+    added = pd.concat([advised.drop(columns=ADVICE), apart(advised[ADVICE], patients)], axis=1)
+    table = with_columns(patients, added)
     separator = patients.attrs.get("separator", ",")
     if args.out:
         write_table(table, args.out, separator)
     else:
         defuse(table).to_csv(sys.stdout, index=False, sep=separator, lineterminator="\n")
-    skipped = f" {advice.isna().sum():,} have no recommendation." * bool(advice.isna().any())
-    print(
-        f"The rule treats {advice.sum():,} of {len(advice):,} patients.{skipped}", file=sys.stderr
-    )
+    print(applied(rule, patients, advised), file=sys.stderr)
 
 
 def _run(args: argparse.Namespace) -> int:

@@ -12,6 +12,8 @@ from itrlab.files.read import read_table
 from itrlab.inputs.columns import Column, decimal_marks, key, parse_number
 from itrlab.result import Result
 
+ADVICE = ["advice", "advice_basis", "outside_evidence"]
+
 
 def _defuse_cell(cell: object) -> object:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
@@ -84,18 +86,34 @@ def write_table(frame: pd.DataFrame, path: str | Path, separator: str = ",") -> 
 def write_recommendations(
     result: Result, patients: str | Path, path: str | Path, decimal: str | None = None
 ) -> None:
-    """Write the file of patients that a result describes, with its recommendations added.
+    """Write the file of patients that a result describes, with its advice added.
 
-    A patient who was dropped from the analysis gets one if the rule's own covariates are known.
+    A patient who was dropped from the analysis gets a recommendation if the rule's own covariates
+    are known, and if a budget has room for all such patients.
     """
     table = read_table(patients, decimal, as_text=True)
-    added = result.recommendations().reindex(range(len(table))).set_axis(table.index)
-    dropped = added["recommendation"].isna()
+    added = result.recommendations()
+    dropped = table.drop(table.index[added.index])
+    added.index = table.index[added.index]
+    if len(dropped):
+        others = result.rule.with_evidence(result.evidence).advise(dropped, "skip")
+        treated = result.treated_share * len(added) + others["recommendation"].sum()
+        if result.budget is not None and treated > result.budget * len(table) + 1e-9:
+            others["recommendation"] = pd.array([None] * len(others), "Int64")
+            if result.advice and result.advice.kind == "personalise":
+                others = others.assign(advice=None, advice_basis="dropped, and beyond the budget")
+        added = pd.concat([added, others]).loc[table.index]
     added["recommendation"] = added["recommendation"].astype("Int64")
-    if dropped.any():
-        added.loc[dropped, "recommendation"] = result.rule.predict(table[dropped], "skip")
     if not added["imputed"].any():
         added = added.drop(columns="imputed")
-    while any(key(name) in map(key, table.columns) for name in added.columns):
-        added = added.add_prefix("new_")  # a long analysis should not fail over a column's name
+    # A long analysis should not fail over a column's name.
+    own, advice = added.drop(columns=ADVICE), added[ADVICE]
+    added = pd.concat([apart(own, table), apart(advice, table)], axis=1)
     write_table(with_columns(table, added), path, table.attrs.get("separator", ","))
+
+
+def apart(added: pd.DataFrame, patients: pd.DataFrame) -> pd.DataFrame:
+    """Put "new_" before the names of some columns, until the patients have none of them."""
+    while any(key(name) in map(key, patients.columns) for name in added.columns):
+        added = added.add_prefix("new_")
+    return added

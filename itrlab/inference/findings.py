@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from itrlab._support.arrays import Array
+from itrlab.advice import Advice, Evidence, for_patients
 from itrlab.estimands import Estimand
+from itrlab.estimators import score
 from itrlab.inference.comparators import Comparator, rivals
 from itrlab.inference.diagnostics import Diagnostics
 from itrlab.inference.honest import Honest
@@ -40,6 +42,12 @@ class Findings:
     resamples: int = 0
     failed_resamples: int = 0
     relearned: Sequence[Rule] = field(default_factory=list)
+    evidence: Evidence | None = None
+
+    @property
+    def advice(self) -> Advice | None:
+        """What to do. None if there is no verdict: the honest value is off, or the rule given."""
+        return self.evidence.advice if self.evidence else None
 
     @property
     def estimand(self) -> Estimand:
@@ -86,26 +94,45 @@ class Findings:
     @property
     def notes(self) -> list[str]:
         """How the data were read, and what the fits had to work around."""
-        return list(dict.fromkeys(self.study.notes + [n for fit in self.fits for n in fit.notes]))
+        notes = self.study.notes + [note for fit in self.fits for note in fit.notes]
+        if self.rule_class:
+            size = self.diagnostics.ess or self.study.n
+            notes += self.rule_class.notes(self.scores, size)
+        return list(dict.fromkeys(notes))
 
     def recommendations(self) -> pd.DataFrame:
-        """Return the rule's decision for each target patient, or source patient without a target.
+        """Return the advice for each target patient, or source patient without a target.
+
+        ``advice`` is the arm to give, and is missing where the data do not decide. It follows the
+        verdict, whereas ``recommendation`` is the learned rule's choice even if that was rejected.
+        ``outside_evidence`` marks a patient beyond the source's range.
 
         The index is the row's position in its table, so a dropped row is absent. ``imputed`` marks
-        a patient with an imputed covariate, who gets the decision of most imputations. With
-        `relearn`, ``flip_rate`` is the share of resamples whose rule decides otherwise.
+        a patient with an imputed covariate, who gets the decision of most imputations, as far as
+        a budget allows. With `relearn`, ``flip_rate`` is the share of resamples whose rule decides
+        otherwise.
         """
-        study = self.study
+        study, x = self.study, self.study.x[self._patients]
         table = pd.DataFrame(
-            {
-                "recommendation": (self._share_treating([self.rule]) >= 0.5).astype(int),
-                "imputed": np.isnan(study.x[self._patients]).any(axis=1),
-            },
+            {"recommendation": self._votes().astype(int), "imputed": np.isnan(x).any(axis=1)},
             index=np.flatnonzero(study.kept_target if study.m else study.kept_source),
         )
         if self.relearned:
             table["flip_rate"] = np.abs(table["recommendation"] - self._relearned_share)
-        return table
+        source = study.x[: study.n]
+        outside = ((x < np.nanmin(source, axis=0)) | (x > np.nanmax(source, axis=0))).any(axis=1)
+        return table.join(for_patients(self.evidence, table["recommendation"], outside))
+
+    def _votes(self) -> Array:
+        """Flag the patients whom most imputations treat. Under a budget, the surest go first."""
+        share = self._share_treating([self.rule])
+        treated = share >= 0.5
+        if self.budget is not None and len(self.fits) > 1:
+            tables = [score(fit, self.estimator) for fit in self.fits]
+            weights = np.mean([table.weights[self._patients] for table in tables], axis=0)
+            order = np.argsort(-share, kind="stable")
+            treated[order[weights[order].cumsum() > self.budget + 1e-12]] = False
+        return treated
 
     @property
     def stability(self) -> dict[str, float] | None:

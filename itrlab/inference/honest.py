@@ -8,19 +8,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from itrlab._support.arrays import child_seed
+from itrlab._support.arrays import Array, child_seed
 from itrlab._support.parallel import Workers
+from itrlab.errors import FitError
 from itrlab.estimators import SOURCE_ONLY, score
 from itrlab.inference.comparators import reported_terms, rivals, totals
 from itrlab.inference.standard_errors import Estimate, influence_variances, pool_by_name
 from itrlab.nuisance import Nuisances
 from itrlab.nuisance.folds import Folds, require_rows
+from itrlab.nuisance.imputation import impute_again
 from itrlab.rules import Rule
 from itrlab.search.genetic import MOST_ROWS, Effort
 from itrlab.search.rule_class import RuleClass
 
 # Dozens of rules are learned, and the last decimals of a maximum do not carry to new patients.
 FOLD_EFFORT = Effort(population=50, generations=3, starts=1, patience=2)
+AUTO_ROWS = 2000  # of the target: shrunken scores are smooth, so a sample of them is enough
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,8 @@ class Honest:
         The number of splits.
     split_error : float
         The standard error with which the weaker gain would change under another seed.
+    all_over_none : Estimate or None
+        The average effect, by the same held-out scores.
     """
 
     value: Estimate
@@ -55,6 +60,7 @@ class Honest:
     folds: int
     repeats: int
     split_error: float
+    all_over_none: Estimate | None = None
 
     @property
     def gains(self) -> dict[str, Estimate]:
@@ -89,18 +95,38 @@ class Honest:
 
 
 def fold_rules(
-    fit: Nuisances, folds: Folds, estimator: str, rule_class: RuleClass, seed: int
+    fit: Nuisances,
+    folds: Folds,
+    estimator: str,
+    rule_class: RuleClass,
+    seed: int,
+    gaps: Array | None = None,
 ) -> list[Rule]:
-    """Learn a rule for each fold. Every model that touches an outcome is refitted without it."""
-    rules = []
+    """Learn a rule for each fold. Every model that touches an outcome is refitted without it.
+
+    `gaps` flags the source's covariates that were imputed, without outcomes. The patients who
+    teach a rule have theirs imputed again, with their own outcomes.
+    """
+    rules, most = [], AUTO_ROWS if rule_class.kind == "auto" else MOST_ROWS
     for fold in range(folds.count):
         rng = np.random.default_rng(child_seed(seed, fold, 0))
         target = np.flatnonzero((folds.target != fold) | (fit.study.m < 2 * folds.count))
-        if len(target) > MOST_ROWS:
-            target = rng.choice(target, MOST_ROWS, replace=False)
-        scores = score(fit.without(folds, fold, target, child_seed(seed, fold, 1)), estimator)
-        rules.append(rule_class.learn(scores, child_seed(seed, fold, 2), FOLD_EFFORT)[0])
+        if len(target) > most:
+            target = rng.choice(target, most, replace=False)
+        rest = fit.without(folds, fold, target, child_seed(seed, fold, 1))
+        if gaps is not None:
+            rest = _seeing_outcomes(rest, gaps[folds.source != fold], child_seed(seed, fold, 3))
+        try:
+            table = rule_class.table([rest], estimator)
+        except FitError:  # the rest cannot be calibrated alone, so it learns a rule for itself
+            table = rule_class.table([rest], "dr")
+        rules.append(rule_class.learn(table, child_seed(seed, fold, 2), FOLD_EFFORT)[0])
     return rules
+
+
+def _seeing_outcomes(fit: Nuisances, gaps: Array, seed: int) -> Nuisances:
+    study = impute_again(fit.study, gaps, seed)
+    return Nuisances(study, fit.estimand, fit.models, fit.seed, fit.folds)
 
 
 def _one_split(
@@ -108,6 +134,7 @@ def _one_split(
     estimator: str,
     rule_class: RuleClass,
     count: int,
+    gaps: Array | None,
     seed: int,
     repeat: int,
 ) -> tuple[dict[str, float], dict[str, float], float]:
@@ -118,11 +145,13 @@ def _one_split(
     # Whatever learned the rule, a doubly robust estimator judges it: outcome regression alone
     # would never look at the held-out outcomes.
     judge = "dr" if estimator in SOURCE_ONLY else "acw"
-    held_out = Nuisances(study, fit.estimand, fit.models, seed, folds)
+    blind = Nuisances(study, fit.estimand, fit.models, seed, folds)
+    # Imputing without arm and outcome would bring confounding back. Only decisions stay blind.
+    held_out = blind if gaps is None else _seeing_outcomes(blind, gaps, child_seed(seed, count))
     scores = score(held_out, judge)
 
     decisions, fold_of = np.empty(len(study.x)), np.append(folds.source, folds.target)
-    for fold, rule in enumerate(fold_rules(held_out, folds, estimator, rule_class, seed)):
+    for fold, rule in enumerate(fold_rules(blind, folds, estimator, rule_class, seed, gaps)):
         decisions[fold_of == fold] = rule.decide(study.x[fold_of == fold], study.covariates)
     terms = reported_terms(scores, decisions, rule_class.budget)
     variances = influence_variances(held_out, terms, judge)
@@ -137,6 +166,7 @@ def honest_value(
     repeats: int = 10,
     seed: int = 0,
     workers: Workers | None = None,
+    gaps: Array | None = None,
 ) -> Honest:
     """Estimate what a learned rule is worth, without the optimism of having chosen it.
 
@@ -146,7 +176,7 @@ def honest_value(
     Parameters
     ----------
     fits : sequence of Nuisances
-        One fit, or one for each imputation, which the repeats take in turn.
+        One fit, or one for each imputation made without outcomes. The repeats take them in turn.
     estimator : str
         The estimator whose scores the rules are learned from.
     rule_class : RuleClass
@@ -157,6 +187,8 @@ def honest_value(
         Seeds the splits and the searches.
     workers : Workers, optional
         Where the work runs.
+    gaps : ndarray of shape (n, p), optional
+        Flags the source's covariates that were imputed.
 
     Returns
     -------
@@ -164,7 +196,8 @@ def honest_value(
         The value, its gains and the verdict.
     """
     require_rows("honest_folds", folds, fits[0].study)
-    work = partial(_one_split, fits, estimator, rule_class, folds, seed)
+    gaps = gaps if gaps is not None and gaps.any() else None
+    work = partial(_one_split, fits, estimator, rule_class, folds, gaps, seed)
     splits = (workers or Workers()).map(work, range(repeats), "Honest value")
     estimates, variances, shares = map(pd.DataFrame, zip(*splits, strict=True))
     pooled = pool_by_name(estimates, variances)
@@ -182,4 +215,5 @@ def honest_value(
         folds=folds,
         repeats=repeats,
         split_error=float(weakest.sem()) if repeats > 1 else np.inf,
+        all_over_none=pooled["all_over_none"],
     )

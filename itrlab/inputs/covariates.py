@@ -31,12 +31,17 @@ class Covariate:
             return [self.name]
         return [f"{self.name}={level}" for level in self.levels[1:] or self.levels]
 
+    @property
+    def spellings(self) -> dict[str, int]:
+        """The position of each level, under every way of writing it."""
+        return _positions(self.levels)
+
     def encode(self, column: Column) -> Array:
         """Return its numeric columns, with NaN where it is missing."""
         if not self.levels:
             return column.numbers()[:, None]
         codes, labels = column.labels()
-        known = _positions(self.levels)
+        known = self.spellings
         for i, label in enumerate(labels):
             if key(label) not in known:
                 raise InputError(

@@ -77,6 +77,13 @@ def read_treatment(column: Column, value: Any, notes: list[str]) -> Array:
     return np.append(chosen, np.nan)[codes]
 
 
+def arm_labels(column: Column, treatment: Array) -> tuple[str, str]:
+    """Return what the column calls the control and the treatment."""
+    codes, labels = column.labels()
+    control, treated = (str(labels[codes[np.argmax(treatment == arm)]]) for arm in (0, 1))
+    return control, treated
+
+
 def _choose(column: Column, labels: list[str], value: Any, meaning: str, option: str) -> Array:
     """Flag the labels that mean 1."""
     # `key` leaves 1.000 alone, since it may be a thousand. As a code it can only be 1.

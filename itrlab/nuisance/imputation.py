@@ -1,7 +1,13 @@
-"""Multiple imputation of missing covariates, by statsmodels' chained equations."""
+"""Multiple imputation of missing covariates, by chained equations and predictive mean matching.
+
+It is written here because the honest value imputes in every fold, and because statsmodels, which
+it is tested against, is slow at that and cannot weight its donors.
+"""
+
+from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
-import pandas as pd
 
 from itrlab._support.arrays import Array, child_seed
 from itrlab.inputs.covariates import independent, owners
@@ -15,8 +21,8 @@ BURN_IN, SPACING, DONORS = 5, 2, 10
 def impute(study: Study, count: int, seed: int, use_outcomes: bool = True) -> list[Study]:
     """Return completed copies of a study, or the study alone if nothing is missing.
 
-    Each sample is imputed from its own patients, by predictive mean matching, so an imputed
-    value is always one that occurs there.
+    Each sample is imputed from its own patients, so an imputed value is always one that occurs
+    there. In the target, design weights both predict a value and weight its donors.
 
     Parameters
     ----------
@@ -28,8 +34,8 @@ def impute(study: Study, count: int, seed: int, use_outcomes: bool = True) -> li
         Seeds the chains.
     use_outcomes : bool
         Also predict from the arm, the event and the cumulative hazard at the patient's time, which
-        preserves the covariates' link with survival. The honest value must do without them, or
-        a held-out outcome would reach the rule.
+        preserves the covariates' link with treatment and survival. Without them a copy can tell
+        what a rule would decide, but it must not be used to estimate an effect.
 
     Returns
     -------
@@ -40,9 +46,24 @@ def impute(study: Study, count: int, seed: int, use_outcomes: bool = True) -> li
         return [study]
     n, owner = study.n, owners(study.covariates)
     known = _outcome_terms(study) if use_outcomes else np.empty((n, 0))
-    source = _chain(study.x[:n], known, owner, count, child_seed(seed, 0))
-    target = _chain(study.x[n:], np.empty((study.m, 0)), owner, count, child_seed(seed, 1))
-    return [study.with_covariates(np.vstack(pair)) for pair in zip(source, target, strict=True)]
+    weights, design = None, np.empty((study.m, 0))
+    if study.m and np.ptp(study.e):
+        weights = study.e + 1e-3 / study.m  # a row of no weight can still be a donor
+        design = np.column_stack([weights, np.log(weights)])
+    source = _chain(study.x[:n], known, owner, child_seed(seed, 0))
+    target = _chain(study.x[n:], design, owner, child_seed(seed, 1), weights)
+    pairs = islice(zip(source, target, strict=True), BURN_IN - 1, None, SPACING)
+    return [study.with_covariates(np.vstack(pair)) for pair in islice(pairs, count)]
+
+
+def impute_again(completed: Study, gaps: Array, seed: int) -> Study:
+    """Draw the source's `gaps` afresh, with the outcomes of these patients and no others."""
+    n, owner = completed.n, owners(completed.covariates)
+    x, start = np.where(gaps, np.nan, completed.x[:n]), completed.x[:n]
+    x = np.where(gaps.all(axis=0), start, x)  # these patients include no donor
+    chain = _chain(x, _outcome_terms(completed), owner, seed, start=start)
+    source = next(islice(chain, SPACING, None))
+    return completed.with_covariates(np.vstack([source, completed.x[n:]]))
 
 
 def _outcome_terms(study: Study) -> Array:
@@ -52,39 +73,70 @@ def _outcome_terms(study: Study) -> Array:
     return np.hstack([arm, terms, arm * terms])
 
 
-def _chain(x: Array, known: Array, owner: Array, count: int, seed: int) -> list[Array]:
-    missing = np.isnan(x)
-    if not missing.any():
-        return [x] * count
-    from statsmodels.imputation.mice import MICEData
-
-    # A column of noise keeps the rows that hold nothing else, and breaks ties between donors.
-    rng = np.random.default_rng(seed)
+def _chain(
+    x: Array,
+    known: Array,
+    owner: Array,
+    seed: int,
+    weights: Array | None = None,
+    start: Array | None = None,
+) -> Iterator[Array]:
+    """Yield `x`, completed, after each pass over its incomplete columns, without end."""
+    missing, rng = np.isnan(x), np.random.default_rng(seed)
+    while not missing.any():
+        yield x
+    # A column of noise breaks ties between donors.
     data = np.hstack([x, known, rng.standard_normal((len(x), 1))])
     centre, sd = np.nanmean(data, axis=0), np.nanstd(data, axis=0)
-    scaled = (data - centre) / np.where(sd > 0, sd, 1)
-    chain = MICEData(pd.DataFrame(scaled).add_prefix("v"), rng=rng)
-    incomplete = np.flatnonzero(missing.any(axis=0))
-    for j in incomplete:
+    sd[sd == 0] = 1
+    scaled, predictors = (data - centre) / sd, {}
+    counts = np.isnan(data).sum(axis=0)
+    for j in np.argsort(counts)[np.count_nonzero(counts == 0) :]:  # the fullest column first
         # The levels of a text covariate are drawn in turn, each given those before it.
         later = np.flatnonzero(owner == owner[j])
         others = np.setdiff1d(np.arange(data.shape[1]), later[later >= j])
         seen = np.nan_to_num(scaled[~missing[:, j]][:, others])
-        others = others[independent(seen)][: max(len(seen) - 3, 0)]
-        formula = " + ".join(["1", *(f"v{k}" for k in others)])
-        chain.set_imputer(f"v{j}", formula, k_pmm=min(DONORS, len(seen)))
+        predictors[j] = others[independent(seen)][: max(len(seen) - 3, 0)]
 
-    completed = []
-    for draw in range(count):
-        chain.update_all(SPACING if draw else BURN_IN)
-        filled = x.copy()
-        for j in incomplete:  # back to the donors' own values, free of rounding error
-            values = np.unique(x[~missing[:, j], j])
-            drawn = chain.data[f"v{j}"].to_numpy()[missing[:, j]] * sd[j] + centre[j]
-            filled[missing[:, j], j] = values[
-                np.searchsorted((values[1:] + values[:-1]) / 2, drawn)
-            ]
+    if start is None:
+        distance = np.abs(scaled - np.nanmean(scaled, axis=0))[:, : len(owner)]
+        start = x[np.nanargmin(distance, axis=0), np.arange(len(owner))]
+    data[:, : len(owner)] = np.where(missing, start, x)
+    scaled = (data - centre) / sd
+    while True:
+        for j, others in predictors.items():
+            terms = np.column_stack([np.ones(len(x)), scaled[:, others]])
+            donors = _donors(scaled[:, j], terms, missing[:, j], weights, rng)
+            for table in (data, scaled):
+                table[missing[:, j], j] = table[donors, j]
+        filled = data[:, : len(owner)].copy()
+        for j in sorted(predictors):  # a patient has one level only
             earlier = (owner == owner[j]) & (np.arange(len(owner)) < j)
             filled[filled[:, earlier].any(axis=1), j] = 0
-        completed.append(filled)
-    return completed
+        yield filled
+
+
+def _donors(
+    y: Array, terms: Array, missing: Array, weights: Array | None, rng: np.random.Generator
+) -> Array:
+    """For each missing y, draw one of the known rows whose predicted y is nearest to its own."""
+    known = np.flatnonzero(~missing)
+    solve = np.linalg.pinv(terms[known])
+    slopes = solve @ y[known]
+    residual = y[known] - terms[known] @ slopes
+    variance = residual @ residual / max(len(known) - len(slopes), 1)
+    # The slopes are drawn too, so that the imputations differ as much as they are uncertain.
+    covariance = solve @ solve.T * variance
+    predicted = terms @ rng.multivariate_normal(slopes, covariance, check_valid="ignore")
+
+    known, count = known[np.argsort(predicted[known])], min(DONORS, len(known))
+    wanted, width = predicted[missing, None], min(2 * count, len(known))
+    first = (np.searchsorted(predicted[known], wanted) - count).clip(0, len(known) - width)
+    around = known[first + np.arange(width)]
+    order = np.argsort(np.abs(predicted[around] - wanted))[:, :count]
+    nearest = np.take_along_axis(around, order, axis=1)
+    if weights is None:
+        pick = rng.integers(count, size=len(nearest))
+    else:  # the first of some exponential clocks to ring is a draw in proportion to their rates
+        pick = (rng.exponential(size=nearest.shape) / weights[nearest]).argmin(axis=1)
+    return nearest[np.arange(len(nearest)), pick]

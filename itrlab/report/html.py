@@ -3,19 +3,29 @@
 from html import escape
 
 from itrlab.inference.findings import Findings
-from itrlab.report.words import heading, number_format, rule_remarks, value_rows, verdict, warnings
+from itrlab.report.words import (
+    heading,
+    number_format,
+    opening,
+    rule_remarks,
+    rule_status,
+    value_rows,
+    warnings,
+)
 
 
 def as_html(result: Findings) -> str:
     """Return the summary for a notebook. Every name and label in it is escaped."""
     spec = number_format(result)
-    lead, _, rest = verdict(result).partition(". ")
+    first, *others = opening(result)
+    lead, _, rest = first.partition(". ")
     rows = []
     for label, estimate in value_rows(result).items():
         point, _, interval = format(estimate, spec).removesuffix(")").partition(" (95% CI ")
         rows.append(f"<tr><th>{label}</th><td>{point}</td><td>{interval or 'none'}</td></tr>")
     parts = [
         f"<p><strong>{escape(lead)}.</strong> {escape(rest)}</p>",
+        *(f"<p>{escape(paragraph)}</p>" for paragraph in [*others, rule_status(result)]),
         f'<pre style="white-space: pre-wrap">{escape(str(result.rule))}</pre>',
         f"<p>{escape(' '.join(rule_remarks(result)))}</p><p>{escape(heading(result))}</p>",
         '<table class="dataframe"><thead><tr><th></th><th>Estimate</th><th>95% interval</th></tr>',

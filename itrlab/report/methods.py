@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from itrlab._support.project import versions
 from itrlab.inference.findings import Findings
 from itrlab.report.words import heading
@@ -19,6 +21,7 @@ def paragraph(result: Findings) -> str:
             f"We computed {heading(result)}",
             "The method is that of Zhao, Josse and Yang (arXiv:2301.05491).",
             *_models(result),
+            *_shrinking(result),
             _search(result),
             *_intervals(result),
             f"We assume {assumed}.",
@@ -62,6 +65,15 @@ def _models(result: Findings) -> Iterator[str]:
         yield "Results were pooled by Rubin's rules."
 
 
+def _shrinking(result: Findings) -> Iterator[str]:
+    if result.rule_class and result.rule_class.shrunk:
+        yield (
+            "To choose the rule, we shrank the scores by a Bayesian regression of the doubly "
+            "robust effects on the covariates, their steps and their products, with "
+            "spike-and-slab priors. Values and intervals use the scores as they were."
+        )
+
+
 def _search(result: Findings) -> str:
     rules = result.rule_class
     if rules is None:
@@ -74,6 +86,11 @@ def _search(result: Findings) -> str:
             "a covariate."
         )
     limit = "" if rules.budget is None else f" that treat at most {rules.budget:.1%} of patients"
+    if rules.kind == "auto":
+        return (
+            f"Among one arm for all, trees up to depth {rules.depth} and weighted sums{over}"
+            f"{limit}, we took the simplest that did about as well as any, and rounded it."
+        )
     return f"We searched linear rules{over}{limit} with a genetic algorithm and line searches."
 
 
@@ -87,5 +104,9 @@ def _intervals(result: Findings) -> Iterator[str]:
         yield (
             f"The honest value comes from {honest.repeats} random splits into {honest.folds} "
             "folds, each scored by a doubly robust estimator under a rule learned without it. Its "
-            "intervals add the variance between splits to that from the influence function."
+            "intervals add the variance between splits to that from the influence function. "
+            "We advise the rule only if the intervals of both its gains lie above zero, and "
+            "otherwise one arm only if the interval of the average effect excludes zero."
         )
+        if np.isnan(result.study.x[: result.study.n]).any():
+            yield "Held-out decisions used imputations that saw neither arm nor outcome."

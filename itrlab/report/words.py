@@ -5,6 +5,7 @@ import textwrap
 import numpy as np
 
 from itrlab.estimators import DOUBLY_ROBUST, LABELS, SOURCE_ONLY
+from itrlab.inference.answer import average_effect, has_failed, impossible, possible_range
 from itrlab.inference.findings import Findings
 from itrlab.inference.standard_errors import Estimate
 from itrlab.search.trees import MOST_SPLITS
@@ -19,6 +20,8 @@ def number_format(result: Findings) -> str:
 
 def verdict(result: Findings) -> str:
     """Say what the data do and do not support."""
+    if has_failed(result):
+        return failure(result)
     spec, honest = number_format(result), result.honest
     gains = " and ".join(
         f"{gain:{spec}} over {result.rivals[name].words}" for name, gain in result.gains.items()
@@ -50,8 +53,27 @@ def verdict(result: Findings) -> str:
     return f"{lead} {_average_effect(result, spec)}".strip()
 
 
+def failure(result: Findings) -> str:
+    """Say that the analysis has failed, why, and what to do next."""
+    reasons = [*result.diagnostics.failures, *_out_of_range(result)]
+    return (
+        f"The analysis has failed, so it gives no advice. Do not act on its figures. {reasons[0]}"
+    )
+
+
+def _out_of_range(result: Findings) -> list[str]:
+    low, high = possible_range(result)
+    return [
+        f"A value is estimated as {estimate:{number_format(result)}}, outside the possible range "
+        f"of {low:g} to {high:g}. The models extrapolate, or a few patients carry huge weights. "
+        "Restrict the target to patients like the source's, simplify the models, or change the "
+        "horizon."
+        for estimate in impossible(result)[:1]
+    ]
+
+
 def _average_effect(result: Findings, spec: str) -> str:
-    effect = result.estimates["all_over_none"]
+    effect = average_effect(result)
     if effect.ci is None:
         return ""
     reading = "so neither is shown to be better"
@@ -71,8 +93,8 @@ def warnings(result: Findings) -> list[str]:
         )
     if honest and honest.borderline:
         found.append(
-            "The verdict is borderline: another seed could change it. Read it as inconclusive, "
-            "or raise --honest-repeats. Do not choose among seeds."
+            "The verdict is borderline: another seed could change it, and the advice with it. "
+            "Raise --honest-repeats before you act. Do not choose among seeds."
         )
     if result.estimator not in DOUBLY_ROBUST and result.value.se is None:
         found.append("This estimator has no standard error without resamples. Set --bootstrap 200.")
@@ -81,14 +103,13 @@ def warnings(result: Findings) -> list[str]:
             "Flexible learners overfit without cross-fitting, which makes the intervals too "
             "short. Use --folds 5."
         )
-    y = result.estimand(np.append(np.linspace(0, result.estimand.horizon, 50), np.inf))
-    values = [e.estimate for e in (result.value, result.treat_all, result.treat_none)]
-    if min(values) < y.min() - 1e-6 or max(values) > y.max() + 1e-6:
+    low, high = possible_range(result)
+    if not impossible(result) and not low - 1e-6 <= result.value.estimate <= high + 1e-6:
         found.append(
-            f"An estimate lies outside the possible range, {y.min():g} to {y.max():g}, which large "
-            "weights or few events can cause. Look at the weights, and rely on the intervals."
+            f"The rule's in-sample value lies outside the possible range, {low:g} to {high:g}: the "
+            "search has fitted noise. Go by the honest value."
         )
-    return found
+    return found + _out_of_range(result)
 
 
 def heading(result: Findings) -> str:
@@ -129,32 +150,70 @@ def rule_remarks(result: Findings) -> list[str]:
             f"Learned again on a resample, it changes {stability['mean_flip_rate']:.0%} of its "
             "recommendations on average."
         )
-    if sensitivity := result.sensitivity:
-        spec = number_format(result)
-        spans = " and ".join(
-            f"from {row.low:z{spec}} to {row.high:z{spec}} over {result.rivals[name].words}"
-            for name, row in sensitivity.bounds().iterrows()
-        )
-        kind = "honest " if result.honest else "optimistic " if result.rule_class else ""
-        remarks.append(
-            f"If the treatment effect in the target differs by up to {sensitivity.delta:g}, its "
-            f"{kind}gain ranges {spans}, before sampling error."
-        )
-        remarks.append(
-            f"A difference of {sensitivity.tipping_point:{spec}} could erase its advantage."
-            if sensitivity.tipping_point
-            else "It has no estimated advantage to lose."
-        )
+    return remarks + _sensitivity_remarks(result)
+
+
+def _sensitivity_remarks(result: Findings) -> list[str]:
+    if not (sensitivity := result.sensitivity):
+        return []
+    spec, bounds = number_format(result), sensitivity.bounds()
+    spans = " and ".join(
+        f"from {row.low:z{spec}} to {row.high:z{spec}} over {result.rivals[name].words}"
+        for name, row in bounds.iterrows()
+        if sensitivity.disagreement[name] or not any(sensitivity.disagreement.values())
+    )
+    kind = "honest " if result.honest else "optimistic " if result.rule_class else ""
+    remarks = [
+        f"If the treatment effect in the target differs by up to {sensitivity.delta:g}, its "
+        f"{kind}gain ranges {spans}, before sampling error.",
+        _tipping("its advantage", sensitivity.tipping_point, sensitivity.tipping_point_ci, spec),
+    ]
+    if result.advice and result.advice.kind == "one_arm":
+        # Every patient changes arm, so the tipping point is the average effect itself.
+        effect = average_effect(result)
+        limit = min(map(abs, effect.ci or ()), default=None)
+        remarks.append(_tipping("the advised arm's advantage", abs(effect.estimate), limit, spec))
     return remarks
+
+
+def _tipping(what: str, point: float, with_error: float | None, spec: str) -> str:
+    if not point:
+        return "It has no estimated advantage to lose."
+    allowing = "its sampling error is not known"
+    if with_error is not None:
+        allowing = f"allowing for sampling error, one of {with_error:{spec}} could"
+    if with_error == 0:
+        allowing = "sampling error alone could, at a difference of 0"
+    return f"A difference of {point:{spec}} could erase {what}; {allowing}."
+
+
+def rule_status(result: Findings) -> str:
+    """Return the line that introduces the rule, so that a rejected one is never taken as advice."""
+    advice = result.advice
+    if result.rule_class is None:
+        return "The given rule:"
+    if advice is None:
+        return "The learned rule, which has not been tested:"
+    if advice.kind == "personalise":
+        return "The rule:"
+    if not result.rule.columns and advice.arm == result.study.arms[round(result.treated_share)]:
+        return "The search also ended at this arm for everyone:"
+    return "The learned rule is rejected, and is shown only for the record. Do not use it:"
+
+
+def opening(result: Findings) -> list[str]:
+    """Return the first paragraphs of a summary: the advice, and the verdict behind it."""
+    advice = [result.advice.sentence] if result.advice else []
+    return list(dict.fromkeys([*advice, verdict(result)]))
 
 
 def as_text(result: Findings, messages: bool = True) -> str:
     """Return the summary for a terminal."""
     spec, rows = number_format(result), value_rows(result)
-    width = max(map(len, rows))
+    width, remarks = max(map(len, rows)), textwrap.fill(" ".join(rule_remarks(result)), 96)
     parts = [
-        textwrap.fill(verdict(result), 96),
-        f"{result.rule}\n{textwrap.fill(' '.join(rule_remarks(result)), 96)}",
+        *(textwrap.fill(paragraph, 96) for paragraph in opening(result)),
+        f"{rule_status(result)}\n{textwrap.indent(str(result.rule), '  ')}\n{remarks}",
         textwrap.fill(heading(result), 96),
         "\n".join(f"  {label:{width}}  {estimate:{spec}}" for label, estimate in rows.items()),
     ]

@@ -2,4 +2,6 @@
 
 from itrlab.search.budget import search_within_budget
 from itrlab.search.genetic import Effort, Search, search_linear
+from itrlab.search.shrinkage import shrink
+from itrlab.search.simplest import simplest_rule
 from itrlab.search.trees import search_tree

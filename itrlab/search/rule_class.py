@@ -6,48 +6,81 @@ from dataclasses import dataclass
 import pandas as pd
 
 from itrlab.errors import InputError, require_choice, require_count, require_number
+from itrlab.estimators import score
+from itrlab.nuisance import Nuisances
 from itrlab.rules import Rule
 from itrlab.scores import Scores
 from itrlab.search.budget import search_within_budget
 from itrlab.search.genetic import Effort, search_linear
+from itrlab.search.shrinkage import Shrunken, shrink
+from itrlab.search.simplest import simplest_rule
 from itrlab.search.trees import search_tree
+
+PATIENTS_PER_COEFFICIENT = 250
 
 
 @dataclass(frozen=True)
 class RuleClass:
-    """The rules to choose among: their kind, their covariates and their budget."""
+    """The rules to choose among: their kind, covariates and budget, and any shrinking."""
 
     kind: str = "linear"
     covariates: Sequence[str] | None = None
     budget: float | None = None
     depth: int = 2
     min_leaf: int = 20
+    shrink: bool = False
 
     def __post_init__(self) -> None:
-        require_choice("rule_class", self.kind, ("linear", "tree"))
+        require_choice("rule_class", self.kind, ("linear", "tree", "auto"))
         if self.budget is not None:
             require_number("budget (a share: write 0.3 for 30%)", self.budget, 0, 1)
             if self.kind == "tree":
                 raise InputError(
-                    "A budget is not supported for trees. Use --rule-class linear, or leave out "
-                    "--budget."
+                    "A budget is not supported for trees. Use --rule-class auto or linear, or "
+                    "leave out --budget."
                 )
+
+    @property
+    def shrunk(self) -> bool:
+        """Whether the scores are shrunk before the search."""
+        return self.shrink or self.kind == "auto"
 
     def require_patients(self, n: int) -> None:
         """Refuse leaves so large that no tree could split the source."""
-        if self.kind == "tree":
+        if self.kind != "linear":
             require_count("min_leaf", self.min_leaf)
-            if 2 * self.min_leaf > n:
-                raise InputError(
-                    f"With min_leaf={self.min_leaf}, no tree can split {n} source patients. "
-                    "Lower it."
-                )
+        if self.kind == "tree" and 2 * self.min_leaf > n:
+            raise InputError(
+                f"With min_leaf={self.min_leaf}, no tree can split {n} source patients. Lower it."
+            )
+
+    def notes(self, scores: Scores, patients: float) -> list[str]:
+        """Point to auto where the paper's search has too few patients to pin its coefficients."""
+        count = 1 + scores.restrict(self.covariates).usable.sum()
+        if self.kind != "linear" or self.shrink or patients >= PATIENTS_PER_COEFFICIENT * count:
+            return []
+        return [
+            f"The linear search fits {count} coefficients to effectively {patients:,.0f} patients, "
+            "so it partly fits noise. --rule-class auto would probably find a better and simpler "
+            "rule. Choose before you compare their verdicts."
+        ]
+
+    def table(self, fits: Sequence[Nuisances], estimator: str) -> Scores:
+        """Return the table that the search reads, averaged over imputations."""
+        if self.shrunk:
+            return shrink(fits, estimator)
+        return Scores.average([score(fit, estimator) for fit in fits])
 
     def learn(
         self, scores: Scores, seed: int, effort: Effort | None = None
     ) -> tuple[Rule, pd.DataFrame | None]:
-        """Return the best rule of the class, and the history of a genetic search."""
+        """Return the best rule of the class on a `table`, and the history of a genetic search."""
         scores = scores.restrict(self.covariates)
+        if self.kind == "auto":
+            if not isinstance(scores, Shrunken):
+                raise InputError("auto searches shrunken scores. Get them from `shrink` first.")
+            quick = effort is not None
+            return simplest_rule(scores, self.depth, self.min_leaf, self.budget, quick), None
         if self.kind == "tree":
             return search_tree(scores, self.depth, self.min_leaf), None
         if self.budget is None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from itrlab._support.arrays import Array
 from itrlab.errors import InputError, require_count
-from itrlab.rules import Split, TreeRule, levels_of
+from itrlab.rules import Split, TreeRule, levels_of, merged
 from itrlab.scores import Scores
 
 MOST_SPLITS = 128
@@ -35,8 +35,13 @@ def search_tree(
     Returns
     -------
     TreeRule
-        The best tree, without any question whose answers all lead to one decision.
+        The best tree, with neighbouring leaves that agree merged into one.
     """
+    return best_trees(scores, depth, min_leaf, most_splits)[-1]
+
+
+def best_trees(scores: Scores, depth: int, min_leaf: int, most_splits: int) -> list[TreeRule]:
+    """Return the best tree of each depth, from 1 to `depth`."""
     if depth not in (1, 2):
         raise InputError(f"A tree's depth must be 1 or 2, not {depth!r}.")
     require_count("min_leaf", min_leaf)
@@ -49,23 +54,29 @@ def search_tree(
     total = amounts.sum(axis=1)
     tie = 1e-12 * np.abs(scores.gain).sum()  # a question must earn more than rounding error
 
-    best_gain = max(total[GAIN], 0)
-    root: Split | int = int(total[GAIN] > 0)
+    best: list[tuple[float, Split | int]]  # each depth's gain and root
+    best = [(max(total[GAIN], 0), int(total[GAIN] > 0))] * depth
+
+    def consider(level: int, first: _Question, left: _Branch, right: _Branch) -> None:
+        gains = left.gains + right.gains
+        if gains.max() > best[level][0] + tie:
+            s = int(gains.argmax())
+            best[level] = gains[s], first.split(s, left.tree(s), right.tree(s))
+
     for first in questions:
-        # In a table of sums, an index of -1 sets no limit on that question.
-        below = _sums_below(amounts, first, first)[:, :-1, -1]
+        below = np.array([np.bincount(first.bins, a, len(first.cuts) + 1) for a in amounts])
+        below = below.cumsum(axis=1)[:, :-1]
         left, right = _Branch(below, min_leaf, tie), _Branch(total[:, None] - below, min_leaf, tie)
+        consider(0, first, left, right)
         for second in questions if depth == 2 else ():
+            # In a table of sums, an index of -1 sets no limit on that question.
             table = _sums_below(amounts, first, second)
             below_both = table[:, :-1, :-1]
             below_second = table[:, -1:, :-1]
             left.try_splitting(second, below_both)
             right.try_splitting(second, below_second - below_both)
-        gains = left.gains + right.gains
-        if gains.max() > best_gain + tie:
-            best_gain, s = gains.max(), int(gains.argmax())
-            root = first.split(s, left.trees[s], right.trees[s])
-    return TreeRule(root, levels_of(scores.covariates))
+        consider(depth - 1, first, left, right)
+    return [TreeRule(merged(root), levels_of(scores.covariates)) for _, root in best]
 
 
 class _Question(NamedTuple):
@@ -93,7 +104,7 @@ class _Branch:
     def __init__(self, sums: Array, min_leaf: int, tie: float) -> None:
         self.sums, self.min_leaf, self.tie = sums, min_leaf, tie
         self.gains = self._as_leaf(sums)
-        self.trees: list[Split | int] = [int(gain > 0) for gain in sums[GAIN]]
+        self.splits: dict[int, tuple[_Question, Array, Array, Array]] = {}
 
     def _as_leaf(self, sums: Array) -> Array:
         """Return a leaf's gain: it treats only if that helps, and must have enough patients."""
@@ -104,11 +115,17 @@ class _Branch:
         """Keep each split that beats the best so far. `low[:, s, t]` is the part left of cut t."""
         high = self.sums[..., None] - low
         gains = self._as_leaf(low) + self._as_leaf(high)
-        for s in np.flatnonzero(gains.max(axis=1) > self.gains + self.tie):
-            t = gains[s].argmax()
-            self.gains[s] = gains[s, t]
-            decisions = (int(side[GAIN, s, t] > 0) for side in (low, high))
-            self.trees[s] = second.split(t, *decisions)
+        better = np.flatnonzero(gains.max(axis=1) > self.gains + self.tie)
+        self.gains[better] = gains[better].max(axis=1)
+        self.splits |= dict.fromkeys(better.tolist(), (second, gains, low[GAIN], high[GAIN]))
+
+    def tree(self, s: int) -> Split | int:
+        """Return the best subtree at one threshold of the first question."""
+        if s not in self.splits:
+            return int(self.sums[GAIN, s] > 0)
+        second, gains, low, high = self.splits[s]
+        t = int(gains[s].argmax())
+        return second.split(t, int(low[s, t] > 0), int(high[s, t] > 0))
 
 
 def thresholds(column: Array, most: int) -> Array:

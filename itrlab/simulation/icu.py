@@ -38,6 +38,7 @@ EFFECTS = {
     "none": (0.0, 0.0),
     "everyone": (-0.5, -0.5),
     "subgroups": (0.7, -0.7),
+    "harmless": (0.0, -0.9),
 }
 
 

@@ -1,0 +1,140 @@
+"""What to do, and the evidence that travels with a rule so that nobody applies it blindly."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from itrlab._support.arrays import Array
+from itrlab.errors import InputError
+from itrlab.inputs.columns import find, key
+from itrlab.inputs.covariates import Covariate
+
+KINDS = ("personalise", "one_arm", "undecided")
+
+
+@dataclass(frozen=True, repr=False)
+class Advice:
+    """One of three answers: use the rule, give one arm to everyone, or the data do not decide.
+
+    Attributes
+    ----------
+    kind : {"personalise", "one_arm", "undecided"}
+        Which answer it is. A failed analysis decides nothing.
+    arm : str or None
+        With "one_arm", that arm's value in the file, as text.
+    sentence : str
+        What to do, and why.
+    basis : str
+        The reason in a few words, as each patient's row gives it.
+    open_gain : float or None
+        Unless the rule is advised: an upper confidence limit on what the best rule of the class
+        gains over the better arm, in the estimand's units.
+    """
+
+    kind: str
+    arm: str | None
+    sentence: str
+    basis: str
+    open_gain: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the kind, the arm and the sentence as JSON data."""
+        return {"kind": self.kind, "arm": self.arm, "sentence": self.sentence}
+
+    def __repr__(self) -> str:
+        return self.sentence
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What an analysis found about its rule. It is saved with the rule.
+
+    Attributes
+    ----------
+    advice : Advice or None
+        None if there was no verdict.
+    arms : sequence of str
+        The control's label, and the treatment's.
+    estimand : dict
+        Its ``name``, ``horizon`` and ``label``.
+    honest_gains : dict or None
+        For each comparator, the gain's ``estimate``, ``se`` and ``ci``.
+    ranges : dict
+        The least and the greatest value of each numeric covariate in the source.
+    levels : dict
+        The levels of each text covariate in the source.
+    budget : float or None
+        The largest share that the rule was allowed to treat.
+    warnings : sequence of str
+        Those of the analysis.
+    """
+
+    advice: Advice | None
+    arms: Sequence[str]
+    estimand: Mapping[str, Any]
+    honest_gains: Mapping[str, Any] | None
+    ranges: Mapping[str, Sequence[float]]
+    levels: Mapping[str, Sequence[str]]
+    budget: float | None
+    warnings: Sequence[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the evidence as JSON data."""
+        return asdict(self)
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "Evidence":
+        """Read what `to_dict` gave. Advice that makes no sense raises a ValueError."""
+        advice = None if data["advice"] is None else Advice(**data["advice"])
+        control, treated = map(str, data["arms"])
+        if advice and advice.kind not in KINDS:
+            raise ValueError(f"its advice is of the kind {advice.kind!r}")
+        if advice and advice.kind == "one_arm" and advice.arm not in (control, treated):
+            raise ValueError(f"it advises {advice.arm!r}, which is not one of its arms")
+        return cls(
+            advice=advice,
+            arms=[control, treated],
+            estimand={name: data["estimand"][name] for name in ("name", "horizon", "label")},
+            honest_gains=data["honest_gains"],
+            ranges={k: [float(low), float(high)] for k, (low, high) in data["ranges"].items()},
+            levels={k: list(map(str, known)) for k, known in data["levels"].items()},
+            budget=None if data["budget"] is None else float(data["budget"]),
+            warnings=list(map(str, data["warnings"])),
+        )
+
+    def outside(self, patients: pd.DataFrame) -> tuple[Array, list[str]]:
+        """Flag patients unlike any in the source. Also list the covariates that cannot be read."""
+        flags, unread = np.zeros(len(patients), bool), []
+        for name in [*self.ranges, *self.levels]:
+            try:
+                column = find(patients, name, "the patients")
+                if name in self.ranges:
+                    values, (low, high) = column.numbers(), self.ranges[name]
+                    flags |= (values < low) | (values > high)
+                else:
+                    codes, labels = column.labels()
+                    known = Covariate(name, tuple(self.levels[name])).spellings
+                    flags |= np.array([*(key(s) not in known for s in labels), False])[codes]
+            except InputError:  # the rule does without it, or it would have refused these patients
+                unread.append(name)
+        return flags, unread
+
+
+def for_patients(
+    evidence: Evidence | None, decisions: pd.Series, outside: Array | None
+) -> pd.DataFrame:
+    """Return each patient's advice, its basis, and whether they lie outside the evidence."""
+    advice = evidence.advice if evidence else None
+    arm = pd.Series(advice.arm if advice else None, decisions.index, dtype=object)
+    basis = "no verdict on this rule" if evidence else "no evidence was saved with this rule"
+    table = pd.DataFrame({"advice": arm, "advice_basis": advice.basis if advice else basis})
+    if evidence and advice and advice.kind == "personalise":
+        known = decisions.notna().to_numpy()
+        names = np.array(evidence.arms, object)[decisions.fillna(0).to_numpy(int)]
+        table["advice"] = np.where(known, names, np.full(len(known), None))
+        table["advice_basis"] = np.where(known, advice.basis, "the rule lacks a covariate")
+    unknown = pd.array([None] * len(table), "boolean")
+    return table.assign(outside_evidence=unknown if outside is None else outside)

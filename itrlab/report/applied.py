@@ -1,0 +1,62 @@
+"""What someone who applies a saved rule is told."""
+
+import textwrap
+from collections.abc import Iterator
+
+import pandas as pd
+
+from itrlab.advice import Evidence
+from itrlab.errors import listing
+from itrlab.rules import Rule
+
+
+def applied(rule: Rule, patients: pd.DataFrame, advised: pd.DataFrame) -> str:
+    """Return the advice, the count of patients and any warnings, for a terminal."""
+    decisions, evidence = advised["recommendation"], rule.evidence
+    count = f"The rule treats {decisions.sum():,} of {len(decisions):,} patients."
+    if decisions.isna().any():
+        count += f" {decisions.isna().sum():,} have no recommendation."
+    lines = [evidence.advice.sentence, count] if evidence and evidence.advice else [count]
+    if doubt := _doubt(evidence, decisions):
+        lines.append(f"Warning: {doubt}")
+    if evidence:
+        lines += _cautions(evidence, patients, advised)
+    return "\n".join(textwrap.fill(line, 96, subsequent_indent="  ") for line in lines)
+
+
+def _doubt(evidence: Evidence | None, decisions: pd.Series) -> str | None:
+    if evidence is None or evidence.advice is None:
+        lacking = "The rule was never tested" if evidence else "No evidence was saved with the rule"
+        return (
+            f"{lacking}, so the advice is blank. To get it, learn the rule with itrlab fit "
+            "--save-rule, and leave the honest value on."
+        )
+    advice = evidence.advice
+    if advice.kind == "personalise":
+        return None
+    instead = "The advice is blank."
+    if advice.arm is not None:
+        against = (decisions != evidence.arms.index(advice.arm)).sum()
+        instead = f"Follow the advice instead, which differs from it for {against:,} patients."
+    return (
+        "Personalising was not supported by the data, so do not act on the column "
+        f"'recommendation', which is the rule's own choice. {instead}"
+    )
+
+
+def _cautions(evidence: Evidence, patients: pd.DataFrame, advised: pd.DataFrame) -> Iterator[str]:
+    outside, unread = evidence.outside(patients)
+    if outside.any():
+        yield (
+            f"Note: {outside.sum():,} of these patients lie outside the range of those who were "
+            "studied, and are marked in outside_evidence. Their advice is an extrapolation."
+        )
+    if unread:
+        yield f"Note: outside_evidence ignores {listing(unread)}, which are absent or unreadable."
+    share = advised["recommendation"].astype(float).mean()
+    if evidence.budget is not None and share > evidence.budget + 1e-9:
+        yield (
+            f"Warning: The rule was learned for a budget of {evidence.budget:.1%}, and treats "
+            f"{share:.1%} of these patients. Learn it again with them as the target."
+        )
+    yield from (f"Warning, from the analysis: {text}" for text in evidence.warnings)

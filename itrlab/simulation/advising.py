@@ -1,0 +1,126 @@
+"""Whole analyses as an experiment: what each one advises, and what that is truly worth."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from itrlab._support.arrays import child_seed
+from itrlab.analysis import fit
+from itrlab.estimands import RMST
+from itrlab.inference.answer import has_failed
+from itrlab.inference.standard_errors import Z
+from itrlab.nuisance import Models
+from itrlab.result import Result
+from itrlab.search.simplest import size
+from itrlab.simulation.design import Design
+from itrlab.simulation.experiments import describe_design, describe_models
+from itrlab.simulation.runner import Row
+from itrlab.simulation.truth import Truth, shared_truth
+
+
+@dataclass(frozen=True)
+class Advising:
+    """Run `itrlab.fit` in several ways on the same synthetic studies, without a bootstrap.
+
+    Parameters
+    ----------
+    design : Design
+        Draws the studies.
+    methods : mapping of str to dict
+        The arguments of `fit` for each method, such as ``{"auto": {"rule_class": "auto"}}``.
+    models : Models
+        The nuisance models of every method.
+    """
+
+    design: Design
+    methods: Mapping[str, dict[str, Any]]
+    models: Models = field(default_factory=Models)
+
+    def settings(self) -> dict[str, Any]:
+        """Return all that the results depend on besides the seed."""
+        design, models = describe_design(self.design), describe_models(self.models)
+        return {"design": design, "methods": self.methods, "models": models}
+
+    def cells(self) -> list[Row]:
+        """Return the method of each row."""
+        return [{"method": method} for method in self.methods]
+
+    def replicate(self, seed: int) -> list[Row]:
+        """Draw one study, and compare each analysis of it with the truth."""
+        estimand, study = RMST(self.design.horizon), self.design.draw(child_seed(seed, 0))
+        truth, common = shared_truth(self.design, estimand), {"seed": child_seed(seed, 1)}
+        return [
+            {"method": name}
+            | _judged(fit(study, estimand, models=self.models, bootstrap=0, **common | own), truth)
+            for name, own in self.methods.items()
+        ]
+
+
+def _judged(result: Result, truth: Truth) -> Row:
+    arms = truth.scores.gamma.sum(axis=0)
+    rivals = {name: float(arms @ rival.chances) for name, rival in result.rivals.items()}
+    value, better = truth.value(result.rule), max(rivals.values())
+    row: Row = {
+        "n_source": result.study.n,
+        "size": size(result.rule),
+        "true_value": value,
+        "true_gain": value - better,
+        "best_gain": round(truth.unrestricted_value - arms.max(), 9),
+    }
+    if result.honest and result.advice:
+        row |= vars(result.honest.value) | {"helps": int(result.honest.personalising_helps)}
+        # "all" stands for the first comparator, which under a budget is a lottery.
+        for column, (name, gain) in zip(("all", "none"), result.gains.items(), strict=True):
+            row[f"over_{column}"], row[f"over_{column}_se"] = gain.estimate, gain.se
+            row[f"true_over_{column}"] = value - rivals[name]
+        row |= {"advice": result.advice.kind, "arm": result.advice.arm}
+        row |= {"open_gain": result.advice.open_gain, "failed": int(has_failed(result))}
+    return row
+
+
+def summarise_advice(table: pd.DataFrame, by: Sequence[str] = ("design", "method")) -> pd.DataFrame:
+    """Summarise a run of `Advising`, with each figure's Monte Carlo error in a ``_mc`` column.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The table of a `Run`.
+    by : sequence of str
+        The columns to group by.
+
+    Returns
+    -------
+    DataFrame
+        The means of: ``gain``, the rule's true gain over the better arm; ``share``, that gain over
+        the best possible one, if there is any; ``size``, its questions or terms; the honest
+        value's ``bias``; whether the intervals cover the value and each gain (``covers``,
+        ``covers_all``, ``covers_none``); and whether the verdict is that personalising ``helps``.
+    """
+    honest = ["estimate", "se", "helps"]
+    honest += [form.format(k) for k in ("all", "none") for form in ("over_{}", "over_{}_se")]
+    t = table.reindex(
+        columns=list(dict.fromkeys([*table, *honest, "true_over_all", "true_over_none"]))
+    )
+
+    def covers(estimate: pd.Series, se: pd.Series, truth: pd.Series) -> pd.Series:
+        return ((estimate - truth).abs() <= Z * se + 1e-9).astype(float).where(se.notna())
+
+    each = pd.DataFrame(
+        {
+            "gain": t["true_gain"],
+            "share": t["true_gain"] / t["best_gain"].replace(0, np.nan),
+            "size": t["size"],
+            "bias": t["estimate"] - t["true_value"],
+            "covers": covers(t["estimate"], t["se"], t["true_value"]),
+            **{
+                f"covers_{k}": covers(t[f"over_{k}"], t[f"over_{k}_se"], t[f"true_over_{k}"])
+                for k in ("all", "none")
+            },
+            "helps": t["helps"],
+        }
+    )
+    groups = each.groupby([t[column] for column in by], sort=False)
+    return groups.mean().join(groups.sem(), rsuffix="_mc")
