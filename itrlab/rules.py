@@ -13,6 +13,8 @@ import numpy as np
 import pandas as pd
 
 from itrlab._support.arrays import Array
+from itrlab._support.splits import Questions, binding, merged, paths
+from itrlab._support.splits import Split as Split
 from itrlab._support.storage import write_text
 from itrlab.advice import Evidence, for_patients
 from itrlab.errors import InputError, listing
@@ -21,7 +23,6 @@ from itrlab.inputs.covariates import Covariate, encode
 
 FORMAT, FORMAT_VERSION = "itrlab-rule", 2
 Levels = Mapping[str, Sequence[str]]
-Questions = list[tuple["Split", bool]]
 _MALFORMED = (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError)
 
 
@@ -178,16 +179,6 @@ class LinearRule(Rule):
         return f"Treat if {text} ≥ 0."
 
 
-@dataclass(frozen=True)
-class Split:
-    """A question in a tree. Patients at or below the threshold go left. A leaf is 0 or 1."""
-
-    column: str
-    threshold: float
-    left: "Split | int"
-    right: "Split | int"
-
-
 @dataclass(frozen=True, repr=False)
 class TreeRule(Rule):
     """Treat according to a flow chart.
@@ -210,7 +201,7 @@ class TreeRule(Rule):
 
     def leaves(self) -> Iterator[tuple[Questions, int]]:
         """Yield each leaf's questions, with whether it lies to their left, and its decision."""
-        return _leaves(self.root, [])
+        return paths(self.root)
 
     def condition(self, split: Split, left: bool) -> str:
         """Put one side of a question into words."""
@@ -237,46 +228,13 @@ class TreeRule(Rule):
         if not isinstance(root, Split):
             return str(LinearRule(1 if root else -1))
         return "\n".join(
-            f"If {' and '.join(self.condition(*step) for step in _binding(path))}, "
+            f"If {' and '.join(self.condition(*step) for step in binding(path))}, "
             f"{'treat' if decision else 'do not treat'}."
-            for path, decision in _leaves(root, [])
+            for path, decision in paths(root)
         )
 
 
 TREAT_ALL, TREAT_NONE = LinearRule(1.0), LinearRule(-1.0)
-
-
-def merged(node: Split | int) -> Split | int:
-    """Return a tree that decides alike, with neighbouring leaves that agree joined into one."""
-    if not isinstance(node, Split):
-        return node
-    # A run of questions about one column cuts it into intervals, each with its own subtree.
-    pieces: list[tuple[float, Split | int]] = []
-    for end, subtree in _intervals(node, node.column, -math.inf, math.inf):
-        if pieces and pieces[-1][1] == subtree:
-            pieces.pop()
-        pieces.append((end, subtree))
-    ends = [end for end, _ in pieces[:-1]]
-    top = ends.index(node.threshold) if node.threshold in ends else (len(ends) - 1) // 2
-
-    def joined(part: list[tuple[float, Split | int]], cut: int = 0) -> Split | int:
-        if len(part) == 1:
-            return part[0][1]
-        return Split(node.column, part[cut][0], joined(part[: cut + 1]), joined(part[cut + 1 :]))
-
-    return joined(pieces, top)
-
-
-def _intervals(
-    node: Split | int, column: str, low: float, high: float
-) -> Iterator[tuple[float, Split | int]]:
-    if low >= high:
-        return
-    if isinstance(node, Split) and node.column == column:
-        yield from _intervals(node.left, column, low, min(high, node.threshold))
-        yield from _intervals(node.right, column, max(low, node.threshold), high)
-    else:
-        yield high, merged(node)
 
 
 def levels_of(covariates: Sequence[Covariate]) -> Levels:
@@ -306,19 +264,6 @@ def _coded(column: str, levels: Levels, x: Array, covariates: Sequence[Covariate
             f"{listing(covariate.levels) or 'a number'} in the data. Recode the data to match."
         )
     return np.isin(values, [v for v in covariate.levels if key(v) == key(level)]).astype(float)
-
-
-def _leaves(node: Split | int, path: Questions) -> Iterator[tuple[Questions, int]]:
-    if isinstance(node, Split):
-        yield from _leaves(node.left, [*path, (node, True)])
-        yield from _leaves(node.right, [*path, (node, False)])
-    else:
-        yield path, node
-
-
-def _binding(path: Questions) -> Questions:
-    """Keep the last limit on each side of each column, which in a merged tree is the tightest."""
-    return list({(split.column, left): (split, left) for split, left in path}.values())
 
 
 def _number(value: float) -> str:

@@ -148,6 +148,8 @@ def _one_split(
     blind = Nuisances(study, fit.estimand, fit.models, seed, folds)
     # Imputing without arm and outcome would bring confounding back. Only decisions stay blind.
     held_out = blind if gaps is None else _seeing_outcomes(blind, gaps, child_seed(seed, count))
+    if rule_class.shrunk:  # a little more power; the plain searches keep their released results
+        held_out.pool_propensity()
     scores = score(held_out, judge)
 
     decisions, fold_of = np.empty(len(study.x)), np.append(folds.source, folds.target)

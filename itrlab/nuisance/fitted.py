@@ -222,6 +222,16 @@ class Nuisances:
             other._cache = {k: v for k, v in self._cache.items() if self.estimand not in k.choices}
         return other
 
+    def pool_propensity(self) -> None:
+        """Fit a logistic propensity once, to every fold, as the calibration weights are.
+
+        It reads no outcome, and fitted to the patients it weights it evens out chance imbalance.
+        """
+        if isinstance(self.models.treatment_learner(), Logistic):
+            whole = Folds.draw(self.study, 1, self.seed)
+            pooled = Nuisances(self.study, self.estimand, self.models, self.seed, whole)
+            self._cache[self._key("propensity")] = pooled.propensity
+
     def subset(self, source_rows: Array, target_rows: Array, seed: int) -> "Nuisances":
         """Start again on some rows. Only the calibration weights, free of outcomes, carry over."""
         study = self.study.take(source_rows, target_rows)

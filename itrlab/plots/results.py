@@ -11,7 +11,17 @@ from itrlab.errors import InputError
 from itrlab.inference.standard_errors import Estimate
 from itrlab.inputs.covariates import decode
 from itrlab.nuisance.fitted import ARMS
-from itrlab.plots.style import BLACK, BLUE, COLOURS, GREY, ORANGE, RED, figure, literal
+from itrlab.plots.style import (
+    BLACK,
+    BLUE,
+    COLOURS,
+    GREY,
+    ORANGE,
+    RED,
+    figure,
+    literal,
+    mark_rejected,
+)
 from itrlab.report.words import value_rows
 from itrlab.result import Result
 from itrlab.rules import split_column
@@ -115,6 +125,7 @@ def recommendations(result: Result, most: int = 3000) -> Figure:
     for decision, arm in enumerate(ARMS):
         theirs, marker = np.array(points)[:, advice == decision], "xo"[decision]
         ax.plot(*theirs, marker, ms=3, alpha=0.7, color=COLOURS[arm], label=_ADVICE[decision])
+    mark_rejected(ax, result.rule)
     fig.legend(loc="outside lower center", ncols=2, markerscale=2)
     return fig
 

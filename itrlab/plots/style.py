@@ -5,7 +5,10 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 from cycler import cycler
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+
+from itrlab.rules import Rule
 
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PURPLE, SKY, GREY, BLACK = "#CC79A7", "#56B4E9", "#8A8A8A", "#222222"
@@ -44,6 +47,13 @@ def figure(
 ) -> tuple[Figure, Any]:
     """Return a figure as wide as the page, and its axes."""
     return plt.subplots(rows, columns, figsize=(6.6, height), layout="constrained", **options)
+
+
+def mark_rejected(ax: Axes, rule: Rule) -> None:
+    """Say on the picture of a rule that its own analysis did not support it."""
+    advice = rule.evidence.advice if rule.evidence else None
+    if advice and advice.kind != "personalise" and rule.columns:
+        ax.set_title("A rejected rule: this is not the advice", loc="left", color=RED)
 
 
 def literal(text: object, width: int = 28) -> str:

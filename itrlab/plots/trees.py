@@ -2,13 +2,15 @@
 
 from matplotlib.figure import Figure
 
-from itrlab.plots.style import BLACK, COLOURS, figure, literal
+from itrlab._support.splits import merged, paths
+from itrlab.plots.style import BLACK, COLOURS, figure, literal, mark_rejected
 from itrlab.rules import Split, TreeRule
 
 
 def flow_chart(rule: TreeRule) -> Figure:
     """Draw a tree's questions, and the decision that each path ends in."""
-    depth = max(len(path) for path, _ in rule.leaves())
+    root = merged(rule.root)
+    depth = max(len(path) for path, _ in paths(root))
     fig, ax = figure(height=1 + 1.1 * depth)
 
     def draw(node: Split | int, x: float, level: int) -> None:
@@ -27,7 +29,8 @@ def flow_chart(rule: TreeRule) -> Figure:
         box = {"boxstyle": "round,pad=0.5", "fc": face, "ec": BLACK}
         ax.text(x, level, text, ha="center", va="center", color=ink, bbox=box, size=11)
 
-    draw(rule.root, 0.5, 0)
+    draw(root, 0.5, 0)
+    mark_rejected(ax, rule)
     ax.set(xlim=(0, 1), ylim=(depth + 0.3, -0.3))
     ax.axis("off")
     return fig

@@ -90,7 +90,7 @@ def evidence(result: Findings) -> Evidence:
             "horizon": float(estimand.horizon),
             "label": estimand.label,
         },
-        honest_gains=result.honest and {k: gain.to_dict() for k, gain in result.gains.items()},
+        honest_gains={k: g.to_dict() for k, g in result.gains.items()} if result.honest else None,
         ranges={k: [float(np.nanmin(source[k])), float(np.nanmax(source[k]))] for k in numeric},
         levels={c.name: list(c.levels) for c in study.covariates if c.levels},
         budget=None if result.budget is None else float(result.budget),

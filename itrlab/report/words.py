@@ -45,8 +45,8 @@ def verdict(result: Findings) -> str:
         lead = (
             "The data do not show that personalising treatment helps. On held-out patients, rules "
             f"learned in this way gained {gains}. Both intervals would have to lie above zero. "
-            "That does not prove that everyone responds alike, but it is no ground for using "
-            "this rule."
+            "That does not prove that everyone responds alike, but it is no ground for "
+            "treating them differently."
         )
     if honest and honest.personalising_helps and not result.rule.columns:
         lead += " Yet the rule learned from all the data treats everyone alike, so be wary."
@@ -160,7 +160,7 @@ def _sensitivity_remarks(result: Findings) -> list[str]:
     spans = " and ".join(
         f"from {row.low:z{spec}} to {row.high:z{spec}} over {result.rivals[name].words}"
         for name, row in bounds.iterrows()
-        if sensitivity.disagreement[name] or not any(sensitivity.disagreement.values())
+        if name in (sensitivity.contested or sensitivity.gains)
     )
     kind = "honest " if result.honest else "optimistic " if result.rule_class else ""
     remarks = [
@@ -198,6 +198,8 @@ def rule_status(result: Findings) -> str:
         return "The rule:"
     if not result.rule.columns and advice.arm == result.study.arms[round(result.treated_share)]:
         return "The search also ended at this arm for everyone:"
+    if not result.rule.columns and advice.arm is None and not has_failed(result):
+        return "The search ended at one arm for everyone. That is a guess, and not the advice:"
     return "The learned rule is rejected, and is shown only for the record. Do not use it:"
 
 

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from itrlab._support.arrays import Array
-from itrlab.rules import LinearRule, Split, TreeRule, merged, split_column
+from itrlab._support.splits import merged
+from itrlab.rules import LinearRule, Split, TreeRule, split_column
 from itrlab.scores import Scores
 
 Check = Callable[[Array], bool]
@@ -38,7 +39,7 @@ def round_tree(rule: TreeRule, table: Scores, min_leaf: int, acceptable: Check) 
     def passes(root: Split | int) -> bool:
         groups = list(leaves(root, np.ones(len(table.x), bool)))
         large = all(table.counts @ rows >= min_leaf - 1e-6 for rows, _ in groups)
-        return large and acceptable(sum(rows * decision for rows, decision in groups))
+        return large and acceptable(np.sum([rows * decision for rows, decision in groups], axis=0))
 
     root = rule.root
     for old in dict.fromkeys((s.column, s.threshold) for path, _ in rule.leaves() for s, _ in path):

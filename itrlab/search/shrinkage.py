@@ -7,6 +7,7 @@ intervals always come from the estimator's own scores.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.special import expit, logit
@@ -89,7 +90,7 @@ def _shrink_one(fit: Nuisances, raw: Scores) -> Shrunken:
     # No list of shapes suits every effect, so a large study must end at its own scores.
     share = evidence**2 / (evidence**2 + EVEN_EVIDENCE**2)
     gain = (1 - share) * raw.weights * tau + share * raw.gain
-    table = vars(raw) | {"gamma": np.array([np.zeros(len(gain)), gain]).T}
+    table: dict[str, Any] = vars(raw) | {"gamma": np.array([np.zeros(len(gain)), gain]).T}
     noise = float(phi.std() / np.sqrt(n))
     return Shrunken(**table, raw_share=share, influence=influence, bend=bend, noise=noise)
 

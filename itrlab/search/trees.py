@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from itrlab._support.arrays import Array
+from itrlab._support.splits import merged
 from itrlab.errors import InputError, require_count
-from itrlab.rules import Split, TreeRule, levels_of, merged
+from itrlab.rules import Split, TreeRule, levels_of
 from itrlab.scores import Scores
 
 MOST_SPLITS = 128

@@ -10,7 +10,7 @@ import pandas as pd
 from itrlab._support.arrays import child_seed
 from itrlab.analysis import fit
 from itrlab.estimands import RMST
-from itrlab.inference.answer import has_failed
+from itrlab.inference.answer import answer, has_failed
 from itrlab.inference.standard_errors import Z
 from itrlab.nuisance import Models
 from itrlab.result import Result
@@ -51,10 +51,14 @@ class Advising:
     def replicate(self, seed: int) -> list[Row]:
         """Draw one study, and compare each analysis of it with the truth."""
         estimand, study = RMST(self.design.horizon), self.design.draw(child_seed(seed, 0))
-        truth, common = shared_truth(self.design, estimand), {"seed": child_seed(seed, 1)}
+        truth = shared_truth(self.design, estimand)
+        common: dict[str, Any] = {
+            "models": self.models,
+            "bootstrap": 0,
+            "seed": child_seed(seed, 1),
+        }
         return [
-            {"method": name}
-            | _judged(fit(study, estimand, models=self.models, bootstrap=0, **common | own), truth)
+            {"method": name} | _judged(fit(study, estimand, **common | own), truth)
             for name, own in self.methods.items()
         ]
 
@@ -76,8 +80,10 @@ def _judged(result: Result, truth: Truth) -> Row:
         for column, (name, gain) in zip(("all", "none"), result.gains.items(), strict=True):
             row[f"over_{column}"], row[f"over_{column}_se"] = gain.estimate, gain.se
             row[f"true_over_{column}"] = value - rivals[name]
-        row |= {"advice": result.advice.kind, "arm": result.advice.arm}
-        row |= {"open_gain": result.advice.open_gain, "failed": int(has_failed(result))}
+        kind, arm = answer(result)
+        advice = kind if arm is None else ("treat nobody", "treat everyone")[arm]
+        row["advice"] = "failed" if has_failed(result) else advice
+        row["open_gain"] = result.advice.open_gain
     return row
 
 

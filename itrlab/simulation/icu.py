@@ -120,9 +120,10 @@ def icu_design(effect: str = "published", scale: int = 1) -> Design:
 
     Parameters
     ----------
-    effect : {"published", "none", "everyone", "subgroups"}
+    effect : {"published", "none", "everyone", "subgroups", "harmless"}
         Treatment helps patients with kidney injury as in the trial, and slightly harms the rest;
-        does nothing; helps all; or strongly helps those patients and strongly harms the rest.
+        does nothing; helps all; strongly helps those patients and strongly harms the rest; or
+        strongly helps them and does nothing to the rest.
     scale : int
         Multiplies the sizes of both samples, 387 and 193.
 

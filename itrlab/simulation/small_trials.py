@@ -1,6 +1,7 @@
 """Trials of a few hundred patients, with effects of several shapes. All are synthetic."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,8 @@ SHAPES: dict[str, tuple[int, int, OfPatients]] = {
     "dense": (5, 400, lambda x: -0.35 * (x.X1 + x.X2 - x.X3 + x.X4 - x.X5)),
     "sparse": (10, 400, lambda x: -0.7 * (x.X2 + 0.5 * x.X1)),
     "band": (5, 800, lambda x: np.where(x.X2.abs() < 0.7, -0.9, 0.7)),
+    "faint": (5, 400, lambda x: -0.2 * (x.X1 + x.X2 - x.X3 + x.X4 - x.X5)),
+    "chequered": (5, 800, lambda x: np.where((x.X2 > 0) == (x.X4 > 0), -0.8, 0.8)),
 }
 
 
@@ -24,9 +27,10 @@ def small_design(shape: str, scale: int = 1) -> Design:
 
     Parameters
     ----------
-    shape : {"dense", "sparse", "band"}
-        The effect depends a little on each of five covariates; on two of ten; or on whether one
-        of five lies in a middle band. The trials have about 400, 400 and 800 patients.
+    shape : {"dense", "sparse", "band", "faint", "chequered"}
+        The effect depends a little on each of five covariates; on two of ten; on whether one of
+        five lies in a middle band; faintly on each of five; or on whether two have the same sign.
+        Band and chequered have about 800 patients, and the others 400.
     scale : int
         Multiplies the sizes of the trial and of its target sample of 1,000.
 
@@ -73,7 +77,7 @@ class GappyDesign(Design):
 
 def with_gaps(design: Design, column: str, blank: OfPatients) -> GappyDesign:
     """Return a design in which one of the source's covariates is missing at random."""
-    named = vars(design) | {"name": f"{design.name}, with gaps in {column}"}
+    named: dict[str, Any] = vars(design) | {"name": f"{design.name}, with gaps in {column}"}
     return GappyDesign(**named, column=column, blank=blank)
 
 
