@@ -9,6 +9,7 @@ from itrlab.errors import require_choice
 from itrlab.estimands import named_estimand
 from itrlab.estimators import PAPER_ESTIMATORS
 from itrlab.nuisance import Models
+from itrlab.simulation.advice_studies import honest_stress, large_trials, small_trials
 from itrlab.simulation.designs import paper_design
 from itrlab.simulation.experiments import Grid, Simulation
 from itrlab.simulation.honesty import Honesty
@@ -103,6 +104,9 @@ STUDIES = {
     "rates": Stored(rates, 150),
     "forest_rates": Stored(forest_rates, 80),
     "honest": Stored(honest, 300),
+    "small_trials": Stored(small_trials, 200),
+    "large_trials": Stored(large_trials, 40),
+    "honest_stress": Stored(honest_stress, 200),
 }
 
 
