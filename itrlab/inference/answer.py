@@ -4,12 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from itrlab._support.arrays import varies
 from itrlab.estimators import SOURCE_ONLY, score
 from itrlab.inference.findings import Findings
 from itrlab.inference.honest import FOLD_EFFORT
 from itrlab.inference.standard_errors import Estimate, Z, influence_se
 from itrlab.rules import Rule
 from itrlab.search.trees import search_tree
+
+MOST_IMBALANCE = 0.25  # standard deviations
 
 
 def possible_range(result: Findings) -> tuple[float, float]:
@@ -32,6 +35,24 @@ def impossible(result: Findings) -> list[Estimate]:
 def has_failed(result: Findings) -> bool:
     """Whether something is so wrong that no advice may be given."""
     return bool(result.diagnostics.failures or impossible(result))
+
+
+def unbalanced(result: Findings) -> list[str]:
+    """Name the covariates in which a weighted arm is still unlike the population it stands for.
+
+    The outcome model must then bridge the gap, and the influence function leaves out its error.
+    """
+    fit, study = result.fits[0], result.fits[0].study
+    features, transfer = study.features(), study.has_target and result.estimator not in SOURCE_ONLY
+    x, q = features.source, fit.q if transfer else np.full(study.n, 1 / study.n)
+    wanted = study.e @ features.target if transfer and study.m else q @ x
+    far = np.zeros(x.shape[1], bool)
+    for arm in range(fit.pi.shape[1]):
+        weights = q * (study.treatment == arm) / fit.pi[:, arm]
+        weights /= weights.sum()
+        chance = 3 * np.sqrt(weights @ weights)
+        far |= np.abs(weights @ x - wanted) > max(MOST_IMBALANCE, chance) * x.std(axis=0)
+    return [name for name, flag in zip(features.names, far & varies(x), strict=True) if flag]
 
 
 def average_effect(result: Findings) -> Estimate:

@@ -4,8 +4,15 @@ import textwrap
 
 import numpy as np
 
+from itrlab.errors import listing
 from itrlab.estimators import DOUBLY_ROBUST, LABELS, SOURCE_ONLY
-from itrlab.inference.answer import average_effect, has_failed, impossible, possible_range
+from itrlab.inference.answer import (
+    average_effect,
+    has_failed,
+    impossible,
+    possible_range,
+    unbalanced,
+)
 from itrlab.inference.findings import Findings
 from itrlab.inference.standard_errors import Estimate
 from itrlab.search.trees import MOST_SPLITS
@@ -95,6 +102,12 @@ def warnings(result: Findings) -> list[str]:
         found.append(
             "The verdict is borderline: another seed could change it, and the advice with it. "
             "Raise --honest-repeats before you act. Do not choose among seeds."
+        )
+    if honest and (names := unbalanced(result)):
+        found.append(
+            f"The weights leave {listing(names)} out of balance, so the answer leans on the "
+            "outcome model, and the honest intervals may be too short. Add what is out of balance "
+            "to --calibrate-on and --propensity-model, or leave those options out."
         )
     if result.estimator not in DOUBLY_ROBUST and result.value.se is None:
         found.append("This estimator has no standard error without resamples. Set --bootstrap 200.")

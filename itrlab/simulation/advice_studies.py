@@ -58,26 +58,27 @@ def honest_stress() -> Grid:
     """Return the honest value with wrong models, other learners, budgets and missing values."""
     trial, paper = linear_design(20_000), paper_design(50_000, 2_000)
     observed = replace(trial, name="observational", propensity=lambda x: expit(x.X1 + 1))
-    both = {kind: {"rule_class": kind} for kind in ("auto", "linear")}
 
-    def case(design: Design, models: Models | None = None, **options: Any) -> Advising:
-        methods = {name: own | options for name, own in both.items()}
+    def case(design: Design, kinds: str, models: Models | None = None, **own: Any) -> Advising:
+        methods = {kind: {"rule_class": kind} | own for kind in kinds.split()}
         return Advising(design, methods, models or Models())
 
-    def wrong(design: Design, name: str) -> Advising:
-        return case(design, replace(scenario(design, name), floor=0.01))
+    def wrong(design: Design, name: str) -> Models:
+        return replace(scenario(design, name), floor=0.01)
 
+    both = "auto linear"
     cases = {
-        "wrong outcome model": wrong(trial, "outcome_wrong"),
-        "wrong weights": wrong(trial, "outcome_right"),
-        "paper, wrong outcome model": wrong(paper, "outcome_wrong"),
-        "paper, wrong weights": wrong(paper, "outcome_right"),
-        "forests": case(trial, Models(learner="forest")),
-        "trees": Advising(trial, {"tree": {"rule_class": "tree"}}),
-        "budget": case(trial, budget=0.3),
-        "observational": case(observed),
-        "gaps in a prognostic covariate": case(with_gaps(trial, "X1", lambda x: 0.3)),
-        "gaps in the marker": case(with_gaps(trial, "X2", lambda x: 0.3)),
-        "gaps in a confounder": case(confounded_design(1500)),
+        "wrong outcome model": case(trial, both, wrong(trial, "outcome_wrong")),
+        "wrong weights": case(trial, both, wrong(trial, "outcome_right")),
+        "paper, wrong outcome model": case(paper, "auto", wrong(paper, "outcome_wrong")),
+        "paper, wrong weights": case(paper, "auto", wrong(paper, "outcome_right")),
+        "forests": case(trial, "auto", Models(learner="forest")),
+        "trees": case(trial, "tree"),
+        "budget": case(trial, both, budget=0.3),
+        "observational": case(observed, both),
+        "observational, wrong propensity": case(observed, "auto", Models(propensity="1")),
+        "gaps in a prognostic covariate": case(with_gaps(trial, "X1", lambda x: 0.3), "auto"),
+        "gaps in the marker": case(with_gaps(trial, "X2", lambda x: 0.3), "auto"),
+        "gaps in a confounder": case(confounded_design(1500), both),
     }
     return Grid([({"design": name}, experiment) for name, experiment in cases.items()])

@@ -10,7 +10,7 @@ import pandas as pd
 from itrlab._support.arrays import child_seed
 from itrlab.analysis import fit
 from itrlab.estimands import RMST
-from itrlab.inference.answer import answer, has_failed
+from itrlab.inference.answer import answer, has_failed, unbalanced
 from itrlab.inference.standard_errors import Z
 from itrlab.nuisance import Models
 from itrlab.result import Result
@@ -84,6 +84,7 @@ def _judged(result: Result, truth: Truth) -> Row:
         advice = kind if arm is None else ("treat nobody", "treat everyone")[arm]
         row["advice"] = "failed" if has_failed(result) else advice
         row["open_gain"] = result.advice.open_gain
+        row["warned"] = int(bool(unbalanced(result)))
     return row
 
 
@@ -103,9 +104,10 @@ def summarise_advice(table: pd.DataFrame, by: Sequence[str] = ("design", "method
         The means of: ``gain``, the rule's true gain over the better arm; ``share``, that gain over
         the best possible one, if there is any; ``size``, its questions or terms; the honest
         value's ``bias``; whether the intervals cover the value and each gain (``covers``,
-        ``covers_all``, ``covers_none``); and whether the verdict is that personalising ``helps``.
+        ``covers_all``, ``covers_none``); whether the verdict is that personalising ``helps``; and
+        whether the user is ``warned`` that the weights leave a covariate out of balance.
     """
-    honest = ["estimate", "se", "helps"]
+    honest = ["estimate", "se", "helps", "warned"]
     honest += [form.format(k) for k in ("all", "none") for form in ("over_{}", "over_{}_se")]
     t = table.reindex(
         columns=list(dict.fromkeys([*table, *honest, "true_over_all", "true_over_none"]))
@@ -126,6 +128,7 @@ def summarise_advice(table: pd.DataFrame, by: Sequence[str] = ("design", "method
                 for k in ("all", "none")
             },
             "helps": t["helps"],
+            "warned": t["warned"],
         }
     )
     groups = each.groupby([t[column] for column in by], sort=False)
