@@ -87,6 +87,11 @@ def output_path(name: str) -> Path:
     return Path(os.environ.get(OUTPUT_VARIABLE, "reports")) / name
 
 
+def in_book() -> bool:
+    """Tell whether this notebook is running as a page of the book."""
+    return BOOK_VARIABLE in os.environ
+
+
 def wants_progress() -> bool:
     """Tell whether progress bars are wanted: always, except in the pages of the book."""
-    return BOOK_VARIABLE not in os.environ
+    return not in_book()

@@ -52,7 +52,9 @@ def test_a_given_rule_and_formulas(command):
     [
         [],
         ["--rule-class", "tree"],
+        ["--rule-class", "auto"],
         ["--budget", "0.2"],
+        ["--budget", "0.2", "--shrink"],
         ["--learner", "forest", "--folds", "2"],
         ["--sensitivity", "0.1"],
     ],
@@ -63,7 +65,7 @@ def test_fit_save_and_apply(command, extra):
     assert json.loads(out)["honest"]["value"]["se"] > 0
     assert command("apply", "rule.json", "cohort.csv", "--out", "advice.csv")[0] == 0
     advice = pd.read_csv("advice.csv")
-    assert advice.drop(columns="recommendation").equals(pd.read_csv("cohort.csv"))
+    assert advice.iloc[:, :-4].equals(pd.read_csv("cohort.csv"))
     assert advice["recommendation"].mean() == pytest.approx(json.loads(out)["treated_share"])
     again = json.loads(command(*FIT, *QUICK, "--rule", "rule.json")[1])
     assert again["rule"] == load_rule("rule.json").to_dict()

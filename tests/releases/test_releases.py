@@ -15,7 +15,9 @@ RELEASES = sorted(path.parent.name for path in FOLDER.glob("*/names.json"))
 SENTENCES = ("verdict", "warnings", "notes")  # their wording is not promised
 
 # Correcting a wrong result is no break. Give (release, analysis) the keys that it changes, and why.
-CORRECTED: dict[tuple[str, str], list[str]] = {}
+CORRECTED: dict[tuple[str, str], list[str]] = {
+    ("34e2927", "imputed"): ["honest"],  # imputing without outcomes biased the held-out scores
+}
 
 
 def recorded(release, part):
