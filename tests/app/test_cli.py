@@ -116,7 +116,11 @@ def test_apply_keeps_cells_as_written_and_writes_no_formula(command):
     RULE.save("rule.json")
     Path("new.csv").write_text("id;=cmd;age;marker\n007;=1+1;70;-0,5\n008;@x;40;0,25\n")
     _, out, _ = command("apply", "rule.json", "new.csv")
-    assert out == "id;'=cmd;age;marker;recommendation\n007;'=1+1;70;-0,5;1\n008;'@x;40;0,25;0\n"
+    assert out.splitlines() == [
+        "id;'=cmd;age;marker;recommendation;advice;advice_basis;outside_evidence",
+        "007;'=1+1;70;-0,5;1;;no evidence was saved with this rule;",
+        "008;'@x;40;0,25;0;;no evidence was saved with this rule;",
+    ]
 
 
 @pytest.mark.parametrize("name", ["out.xlsx", "out.parquet", "out.tsv"])
@@ -132,4 +136,4 @@ def test_a_workbook_gets_numbers_and_keeps_its_codes(command):
     RULE.save("rule.json")
     Path("new.csv").write_text("id;age;marker\n007;70;-0,5\n008;40;0,25\n")
     command("apply", "rule.json", "new.csv", "--out", "advice.xlsx")
-    assert pd.read_excel("advice.xlsx", dtype=object).iloc[0].tolist() == ["007", 70, -0.5, 1]
+    assert pd.read_excel("advice.xlsx", dtype=object).iloc[0, :4].tolist() == ["007", 70, -0.5, 1]

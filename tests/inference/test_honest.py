@@ -10,17 +10,19 @@ from itrlab.search.rule_class import RuleClass
 
 
 @pytest.mark.parametrize("models", [itrlab.Models(), itrlab.Models(learner="forest", folds=2)])
-@pytest.mark.parametrize("missing", [False, True])
-def test_no_outcome_of_a_fold_reaches_its_rule(source, target, models, missing):
+@pytest.mark.parametrize(("missing", "kind"), [(False, "linear"), (True, "linear"), (True, "auto")])
+def test_no_outcome_of_a_fold_reaches_its_rule(models, missing, kind):
+    source, target = frames(n=600 if kind == "auto" else 300)
     source.loc[source.index[:: 10 if missing else 1000][1:], "marker"] = np.nan
 
     def rules(source):
         study = study_of(source, target, missing="impute")
+        gaps = np.isnan(study.x[: study.n]) if missing else None
         (study,) = impute(study, 1, seed=0, use_outcomes=False)
         folds = Folds.draw(study, 2, seed=0, by_event=False)
         fit = itrlab.Nuisances(study, itrlab.RMST(5), models, folds=folds)
         itrlab.score(fit)
-        return folds.source, fold_rules(fit, folds, "acw", RuleClass(), seed=0)
+        return folds.source, fold_rules(fit, folds, "acw", RuleClass(kind), seed=0, gaps=gaps)
 
     fold_of, before = rules(source)
     source.loc[fold_of == 0, "time"] = source.loc[fold_of == 0, "time"].to_numpy()[::-1]
