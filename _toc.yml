@@ -33,6 +33,7 @@ parts:
     chapters:
       - file: book/12_trees_and_budgets
       - file: book/13_weaker_data
+      - file: book/14_small_trials
   - caption: Reference
     chapters:
       - file: book/reference/api

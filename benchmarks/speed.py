@@ -12,6 +12,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -26,6 +27,8 @@ from itrlab.estimators import PAPER_ESTIMATORS
 from itrlab.nuisance import Cox, Logistic
 from itrlab.search.trees import search_tree
 from itrlab.simulation import PAPER_SCENARIOS, Simulation, paper_design
+from itrlab.simulation.icu import icu_design
+from itrlab.simulation.small_trials import small_design
 
 DESIGN, OUTCOME = paper_design(), itrlab.RMST(4)
 Row = tuple[str, float, str, str]  # the work, the figure, its unit and the target
@@ -60,7 +63,8 @@ def command(frames: tuple[pd.DataFrame, pd.DataFrame], *extra: str) -> tuple[flo
         files = [f"{folder}/{name}.csv" for name in ("source", "target")]
         for frame, file in zip(frames, files, strict=True):
             frame.round(6).to_csv(file, index=False)
-        columns = "--time time --event event --treatment treatment --covariates X1,X2,X3"
+        columns = "--time time --event event --treatment treatment --covariates "
+        columns += ",".join(frames[1].filter(regex=r"^X"))
         fit = ["-m", "itrlab", "fit", *files, *columns.split(), "--horizon", "4", *extra]
         # A child inherits its parent's peak, so a small process starts it and measures it.
         measure = (
@@ -95,6 +99,25 @@ def solvers(study: itrlab.Study) -> Iterator[Row]:
         yield name, 1000 * seconds(fit, 7), "ms", ""
 
 
+def auto(paper: itrlab.Study) -> Iterator[Row]:
+    """Time a whole analysis with auto in turns with the default one, and with many covariates."""
+    studies = {
+        "387 ICU patients": (icu_design("subgroups").draw(0), itrlab.RMST(28)),
+        "400 patients, 10 covariates": (small_design("sparse").draw(0), itrlab.RMST(5)),
+        "the paper's size": (paper, OUTCOME),
+    }
+    for name, given in studies.items():
+        both = [partial(itrlab.fit, *given, rule_class=kind) for kind in ("auto", "linear")]
+        pairs = np.array([[seconds(work, 1) for work in both] for _ in range(7)])
+        ratio = float(np.median(pairs[:, 0] / pairs[:, 1]))
+        yield f"auto over the default analysis, {name}", ratio, "times", "1"
+    for name, scale in (("400", 1), ("3,200", 8)):
+        wide = replace(small_design("sparse", scale), dimension=50).draw_frames(0)
+        elapsed, peak = command(wide, "--rule-class", "auto")
+        yield f"itrlab fit --rule-class auto, 50 covariates, n ≈ {name}", elapsed, "s", "60"
+        yield "Its peak memory", peak, "MB", "1000"
+
+
 def measurements() -> Iterator[Row]:
     """Yield each figure as it is measured."""
     data = Path(__file__).parent.parent / "tests" / "data"
@@ -111,6 +134,8 @@ def measurements() -> Iterator[Row]:
     pairs = np.array([(seconds(analysis, 1), next(solvers(study))[1] / 1000) for _ in range(5)])
     yield "The default analysis: itrlab.fit", float(np.median(pairs[:, 0])), "s", ""
     yield "The same, in lifelines fits", float(np.median(pairs[:, 0] / pairs[:, 1])), "fits", ""
+
+    yield from auto(paper_study(*frames))
 
     def resample() -> None:
         refitted = fit.resample(rng)

@@ -42,11 +42,15 @@ def say(*paragraphs: Any, strong: bool = False) -> None:
         _display("".join(f"<p><{tag}>{line}</{tag}></p>" for line in lines))
 
 
-def show(table: pd.DataFrame | None, digits: int = 3) -> None:
+def show(table: pd.DataFrame | None, digits: int = 3, index: bool = True) -> None:
     """Show a whole table, which scrolls sideways on a narrow screen. None shows nothing."""
     if table is not None:
         html = table.to_html(
-            float_format=lambda v: f"{v:z,.{digits}f}", na_rep="", border=0, index_names=False
+            float_format=lambda v: f"{v:z,.{digits}f}",
+            na_rep="",
+            border=0,
+            index=index,
+            index_names=False,
         )
         _display(f'<div style="overflow-x: auto">{html}</div>')
 
