@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from helpers import RULE, frames, quick_fit, study_of
 
-import itrlab
 from itrlab.nuisance.imputation import impute
 from itrlab.simulation import Truth, linear_design
 from itrlab.simulation.small_trials import confounded_design, with_gaps
