@@ -15,7 +15,8 @@ def paragraph(result: Findings) -> str:
     assumed = "no unmeasured confounding, and censoring that is uninformative given the covariates"
     if result.study.has_target:
         assumed += ". We also assume that like patients fare alike in both populations"
-    software = ", ".join(map(" ".join, versions().items())).replace("python", "Python")
+    used = [pair for pair in versions().items() if pair[0] != "statsmodels"]  # only tests call it
+    software = ", ".join(map(" ".join, used)).replace("python", "Python")
     return " ".join(
         [
             f"We computed {heading(result)}",
