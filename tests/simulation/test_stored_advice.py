@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from itrlab.simulation.advising import summarise_advice
 from itrlab.simulation import Grid
+from itrlab.simulation.advising import summarise_advice
 from itrlab.simulation.runner import run_replicate
 from itrlab.simulation.studies import STUDIES, stored_run
 
