@@ -61,6 +61,14 @@ def test_the_verdict_sees_a_real_gain(auto, design, power):
     assert auto["helps"][design] >= power
 
 
+def test_the_honest_intervals_cover_except_where_the_book_says(auto):
+    covers = auto[COVERS].stack()
+    assert set(covers.index[covers < 0.92]) == {
+        ("chequered", "covers_none"),
+        ("paper", "covers_none"),
+    }
+
+
 def test_a_large_trial_lets_auto_catch_up_with_the_best_plain_search():
     share = summarise_advice(stored_run("large_trials").table)["share"].unstack()
     assert (share["auto"] >= 0.95 * share[["linear", "tree"]].max(axis=1)).all()
