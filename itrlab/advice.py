@@ -136,5 +136,7 @@ def for_patients(
         names = np.array(evidence.arms, object)[decisions.fillna(0).to_numpy(int)]
         table["advice"] = np.where(known, names, np.full(len(known), None))
         table["advice_basis"] = np.where(known, advice.basis, "the rule lacks a covariate")
+    if outside is not None:
+        table.loc[outside & table["advice"].notna(), "advice_basis"] += ", but extrapolated"
     unknown = pd.array([None] * len(table), "boolean")
     return table.assign(outside_evidence=unknown if outside is None else outside)

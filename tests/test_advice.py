@@ -108,7 +108,17 @@ def test_patients_outside_the_evidence_are_flagged_in_covariates_that_the_rule_i
     rule = itrlab.LinearRule(0, {"marker": 1}).with_evidence(analysed("varies").rule.evidence)
     new = pd.DataFrame({"age": [60, 130, 60, 60], "marker": [0, 0, 9, 0], "stage": "II"})
     new.loc[3, "stage"] = "IV"
-    assert rule.advise(new)["outside_evidence"].tolist() == [False, True, True, True]
+    rows = rule.advise(new)
+    assert rows["outside_evidence"].tolist() == [False, True, True, True]
+    assert rows["advice_basis"].str.contains("extrapolated").tolist() == [False, True, True, True]
+
+
+@pytest.mark.parametrize(("in_folds", "explained"), [(1.0, False), (0.8, True)])
+def test_the_summary_explains_how_one_arm_can_lose_to_itself(in_folds, explained):
+    result = analysed("helps", rule_class="auto")
+    assert not result.rule.columns
+    result = replace(result, honest=replace(result.honest, treated_share=in_folds))
+    assert ("other rules in some folds" in " ".join(repr(result).split())) == explained
 
 
 def test_a_rule_of_version_2_opens_whole():

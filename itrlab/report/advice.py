@@ -34,8 +34,8 @@ def advise(result: Findings) -> Advice | None:
     lead = _undecided(result, spec) if arm is None else _one_arm(result, arm, spec)
     sentence = (
         f"{lead} The data leave open a gain from personalising of up to {limit:{spec}} for the "
-        f"best rule, and up to {learned_gain_limit(result):{spec}} for one learned from a study "
-        f"of this size.{caveat}"
+        f"best rule, and up to {learned_gain_limit(result):{spec}} for one that this search "
+        f"learns from a study of this size.{caveat}"
     )
     if arm is None:
         return Advice(kind, None, sentence, "the data do not decide", limit)
@@ -72,8 +72,8 @@ def _undecided(result: Findings, spec: str) -> str:
         )
     return (
         "The data do not decide. Keep to present practice, or choose on other grounds, such as "
-        f"harms, cost and the patient's wishes. On average treatment changes the {outcome} by "
-        f"{effect:{spec}}, and no rule is shown to do better than one arm for all."
+        f"harms, cost and the patient's wishes. The average effect of treatment on the {outcome} "
+        f"is {effect:{spec}}, and no rule is shown to do better than one arm for all."
     )
 
 

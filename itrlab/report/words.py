@@ -154,6 +154,15 @@ def rule_remarks(result: Findings) -> list[str]:
     whose = "target" if result.study.has_target else "source"
     limit = "" if result.budget is None else f", within a budget of {result.budget:.1%}"
     remarks = [f"It treats {result.treated_share:.1%} of the {whose}{limit}."]
+    honest = result.honest
+    if (
+        honest
+        and not result.rule.columns
+        and abs(honest.treated_share - result.treated_share) > 1e-9
+    ):
+        remarks.append(
+            "The honest figures judge the search, which found other rules in some folds."
+        )
     if result.rule_class and result.rule_class.kind == "tree":
         remarks.append(
             f"A covariate with over {MOST_SPLITS} possible thresholds was split at quantiles only."
