@@ -69,6 +69,15 @@ def test_the_honest_intervals_cover_except_where_the_book_says(auto):
     }
 
 
+def test_under_stress_the_honest_intervals_cover_or_the_user_is_warned():
+    hard = summarise_advice(stored_run("honest_stress").table)
+    short = hard[hard[COVERS].min(axis=1) < 0.92]
+    assert set(short.index.unique("design")) == {"wrong weights"}
+    assert (short["warned"] >= 0.95).all()
+    assert (hard["warned"][["wrong outcome model", "forests", "observational"]] <= 0.1).all()
+    assert (hard["helps"]["gaps in a confounder"] <= 0.025).all()
+
+
 def test_a_large_trial_lets_auto_catch_up_with_the_best_plain_search():
     share = summarise_advice(stored_run("large_trials").table)["share"].unstack()
     assert (share["auto"] >= 0.95 * share[["linear", "tree"]].max(axis=1)).all()
