@@ -108,7 +108,8 @@ def auto(paper: itrlab.Study) -> Iterator[Row]:
     }
     for name, given in studies.items():
         both = [partial(itrlab.fit, *given, rule_class=kind) for kind in ("auto", "linear")]
-        pairs = np.array([[seconds(work, 1) for work in both] for _ in range(7)])
+        # The margin is smaller than a shared machine's drift, so take many turns at going first.
+        pairs = np.array([[seconds(w, 1) for w in both[::turn]][::turn] for turn in (1, -1) * 10])
         ratio = float(np.median(pairs[:, 0] / pairs[:, 1]))
         yield f"auto over the default analysis, {name}", ratio, "times", "1"
     for name, scale in (("400", 1), ("3,200", 8)):

@@ -43,7 +43,11 @@ class Shapes:
         self.first, self.second, self.log_prior = _terms(tuple(f[:2] for f in factors))
         self.count = len(self.first)
         self.values = self._factors(z, np.arange(len(factors)))
-        means, squares = self._sums(self.values, weights), self._sums(self.values**2, weights)
+        # "At most" is 1 minus the "above" before it, so half of the factors give all the sums.
+        below, mix = self.kind == BELOW, np.eye(len(factors))
+        mix[below] = mix[0] - mix[np.flatnonzero(below) - 1]
+        self.basis, self.mix = self.values[~below], mix[:, ~below].astype(np.float32)
+        means, squares = self._sums(self.basis, weights), self._sums(self.basis**2, weights)
         self.spread = np.maximum(squares - means**2, 1e-4)
 
     def likeliest(self, y: Array, known: Array, variance: float) -> tuple[Array, float]:
@@ -55,7 +59,7 @@ class Shapes:
         project = np.linalg.pinv(weighted @ known, hermitian=True) @ weighted
         residual = y - known @ (project @ y)
         pull = self.weights * residual / np.sqrt(variance)
-        promise = self._sums(self.values, pull) ** 2 / self.spread / 2 + self.log_prior
+        promise = self._sums(self.basis, pull) ** 2 / self.spread / 2 + self.log_prior
         terms = np.argpartition(-promise, min(SHORTLIST, self.count) - 1)[:SHORTLIST]
 
         adds = self._products(terms).astype(float)
@@ -102,8 +106,10 @@ class Shapes:
     def _products(self, terms: Array) -> Array:
         return self.values[self.first[terms]] * self.values[self.second[terms]]
 
-    def _sums(self, values: Array, weights: Array) -> Array:
-        return ((values * weights.astype(np.float32)) @ values.T)[self.first, self.second]
+    def _sums(self, basis: Array, weights: Array) -> Array:
+        """Return each term's weighted sum over the patients."""
+        gram = (basis * weights.astype(np.float32)) @ basis.T
+        return (self.mix @ gram @ self.mix.T)[self.first, self.second]
 
 
 @lru_cache(maxsize=8)
