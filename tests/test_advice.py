@@ -13,6 +13,7 @@ from helpers import DATA, frames, quick_fit, study_of
 import itrlab
 from itrlab.simulation import linear_design
 from itrlab.simulation.scenarios import scenario
+from itrlab.simulation.small_trials import small_design
 
 HONEST = {"honest_folds": 5, "honest_repeats": 2}
 
@@ -85,6 +86,15 @@ def test_the_open_gain_is_not_zero_just_because_the_learner_was_cautious():
     large = analysed("varies", rule_class="auto")
     assert result.advice.kind != "personalise"
     assert result.advice.open_gain > min(gain.estimate for gain in large.gains.values())
+
+
+def test_a_useless_interval_is_warned_of_and_leaves_no_impossible_gain_open():
+    study = replace(small_design("sparse"), dimension=50).draw(0)
+    result = quick_fit(study, 4, rule_class="auto", honest_folds=5)
+    assert min(gain.ci[1] for gain in result.gains.values()) > 4
+    assert result.advice.open_gain == 4
+    assert result.advice.sentence.count("up to 4.000") == 2
+    assert any("wider than the possible range" in text for text in result.warnings)
 
 
 def test_no_verdict_means_no_advice(source):

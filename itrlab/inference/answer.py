@@ -77,7 +77,8 @@ def answer(result: Findings) -> tuple[str, int | None]:
 
 def learned_gain_limit(result: Findings) -> float:
     """Return the upper 95% limit of the learned rules' gain over the better comparator."""
-    return max(min(gain.ci[1] for gain in result.gains.values() if gain.ci), 0.0)
+    limit = min(gain.ci[1] for gain in result.gains.values() if gain.ci)
+    return float(np.clip(limit, 0, np.ptp(possible_range(result))))
 
 
 def open_gain(result: Findings) -> float:
@@ -105,4 +106,4 @@ def open_gain(result: Findings) -> float:
         found.append(search_tree(hopeful, rules.depth, rules.min_leaf, most_splits=15))
     gains = [(scores.decisions(rule) - rival) * scores.gain for rule in found]
     limits = [terms.sum() + Z * influence_se(fit, terms, judge) for terms in gains]
-    return float(max(*limits, learned_gain_limit(result)))
+    return float(min(max(*limits, learned_gain_limit(result)), np.ptp(possible_range(result))))

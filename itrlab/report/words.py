@@ -117,6 +117,12 @@ def warnings(result: Findings) -> list[str]:
             "short. Use --folds 5."
         )
     low, high = possible_range(result)
+    if honest and honest.value.ci and honest.value.ci[1] - honest.value.ci[0] > high - low > 0:
+        found.append(
+            f"The honest value's interval is wider than the possible range, {low:g} to {high:g}, "
+            "so it says nothing. A few held-out patients carry huge weights. Use fewer "
+            "covariates, simpler models or a shorter horizon."
+        )
     if not impossible(result) and not low - 1e-6 <= result.value.estimate <= high + 1e-6:
         found.append(
             f"The rule's in-sample value lies outside the possible range, {low:g} to {high:g}: the "
