@@ -120,8 +120,8 @@ def warnings(result: Findings) -> list[str]:
     if honest and honest.value.ci and honest.value.ci[1] - honest.value.ci[0] > high - low > 0:
         found.append(
             f"The honest value's interval is wider than the possible range, {low:g} to {high:g}, "
-            "so it says nothing. A few held-out patients carry huge weights. Use fewer "
-            "covariates, simpler models or a shorter horizon."
+            "so it says nothing. There may be too few patients for the models, or a few may carry "
+            "huge weights. Use fewer covariates, simpler models or a shorter horizon."
         )
     if not impossible(result) and not low - 1e-6 <= result.value.estimate <= high + 1e-6:
         found.append(
