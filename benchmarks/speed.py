@@ -107,11 +107,12 @@ def auto(paper: itrlab.Study) -> Iterator[Row]:
         "the paper's size": (paper, OUTCOME),
     }
     for name, given in studies.items():
-        both = [partial(itrlab.fit, *given, rule_class=kind) for kind in ("auto", "linear")]
         # The margin is smaller than a shared machine's drift, so take many turns at going first.
-        pairs = np.array([[seconds(w, 1) for w in both[::turn]][::turn] for turn in (1, -1) * 10])
-        ratio = float(np.median(pairs[:, 0] / pairs[:, 1]))
-        yield f"auto over the default analysis, {name}", ratio, "times", "1"
+        ratios = []
+        for order in [("auto", "linear"), ("linear", "auto")] * 10:
+            took = {k: seconds(partial(itrlab.fit, *given, rule_class=k), 1) for k in order}
+            ratios.append(took["auto"] / took["linear"])
+        yield f"auto over the default analysis, {name}", float(np.median(ratios)), "times", "1"
     for name, scale in (("400", 1), ("3,200", 8)):
         wide = replace(small_design("sparse", scale), dimension=50).draw_frames(0)
         elapsed, peak = command(wide, "--rule-class", "auto")

@@ -43,7 +43,8 @@ class Shapes:
         self.first, self.second, self.log_prior = _terms(tuple(f[:2] for f in factors))
         self.count = len(self.first)
         self.values = self._factors(z, np.arange(len(factors)))
-        # "At most" is 1 minus the "above" before it, so half of the factors give all the sums.
+        # "At most" is 1 minus the "above" before it, so half of the factors give all the sums:
+        # values = mix @ basis. That holds for their squares too, since answers are 0 or 1.
         below, mix = self.kind == BELOW, np.eye(len(factors))
         mix[below] = mix[0] - mix[np.flatnonzero(below) - 1]
         self.basis, self.mix = self.values[~below], mix[:, ~below].astype(np.float32)

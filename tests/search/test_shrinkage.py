@@ -9,7 +9,7 @@ from scipy.stats import multivariate_normal
 
 import itrlab
 from itrlab.search import shrink
-from itrlab.search.shapes import SLABS
+from itrlab.search.shapes import SLABS, Shapes
 from itrlab.search.shrinkage import SHARES, Effect, spike_and_slab
 from itrlab.simulation import Truth
 from itrlab.simulation.small_trials import small_design
@@ -97,3 +97,14 @@ def test_shrinking_helps_the_linear_search_where_most_covariates_are_useless():
         shrunken, plain = (itrlab.search_linear(t).rule for t in (shrink(fit), itrlab.score(fit)))
         gaps.append(truth.value(shrunken) - truth.value(plain))
     assert np.mean(gaps) > 2 * np.std(gaps) / np.sqrt(len(gaps))
+
+
+@given(st.integers(0, 10_000))
+def test_each_shapes_spread_is_the_variance_of_its_own_column(seed):
+    rng = np.random.default_rng(seed)
+    z = np.column_stack([rng.standard_normal(80), rng.integers(2, size=80), rng.poisson(1, 80)])
+    weights = rng.dirichlet(np.ones(80))
+    shapes = Shapes(z, weights)
+    columns = shapes.values[shapes.first] * shapes.values[shapes.second]
+    variances = (columns - (columns @ weights)[:, None]) ** 2 @ weights
+    assert shapes.spread == pytest.approx(np.maximum(variances, 1e-4), rel=1e-4, abs=1e-5)
