@@ -11,7 +11,7 @@ from itrlab.estimators import score
 from itrlab.files.read import read_table
 from itrlab.nuisance import Models, Nuisances
 from itrlab.result import Result
-from itrlab.rules import TREAT_ALL, TREAT_NONE, LinearRule, TreeRule, load_rule
+from itrlab.rules import TREAT_ALL, TREAT_NONE, LinearRule, ScoreRule, TreeRule, load_rule
 from itrlab.search.genetic import search_linear
 from itrlab.study import Study
 
@@ -28,6 +28,7 @@ __all__ = [
     "Models",
     "Nuisances",
     "Result",
+    "ScoreRule",
     "Study",
     "SurvivalProbability",
     "TreeRule",

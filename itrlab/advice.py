@@ -1,7 +1,7 @@
 """What to do, and the evidence that travels with a rule so that nobody applies it blindly."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -31,7 +31,7 @@ class Advice:
         The reason in a few words, as each patient's row gives it.
     open_gain : float or None
         Unless the rule is advised: an upper confidence limit on what the best rule of the class
-        gains over the better arm, in the estimand's units.
+        gains over the best arm, in the estimand's units.
     """
 
     kind: str
@@ -57,9 +57,9 @@ class Evidence:
     advice : Advice or None
         None if there was no verdict.
     arms : sequence of str
-        The control's label, and the treatment's.
+        The arms' labels, with the reference or control first.
     estimand : dict
-        Its ``name``, ``horizon`` and ``label``.
+        Its ``name``, ``horizon`` and ``label``, and any ``competing_weight`` or ``good_event``.
     honest_gains : dict or None
         For each comparator, the gain's ``estimate``, ``se`` and ``ci``.
     ranges : dict
@@ -89,21 +89,28 @@ class Evidence:
     def from_dict(cls, data: dict[str, Any]) -> "Evidence":
         """Read what `to_dict` gave. Advice that makes no sense raises a ValueError."""
         advice = None if data["advice"] is None else Advice(**data["advice"])
-        control, treated = map(str, data["arms"])
+        arms, estimand = list(map(str, data["arms"])), data["estimand"]
+        if len(arms) < 2:
+            raise ValueError("it has fewer than two arms")
         if advice and advice.kind not in KINDS:
             raise ValueError(f"its advice is of the kind {advice.kind!r}")
-        if advice and advice.kind == "one_arm" and advice.arm not in (control, treated):
+        if advice and advice.kind == "one_arm" and advice.arm not in arms:
             raise ValueError(f"it advises {advice.arm!r}, which is not one of its arms")
         return cls(
             advice=advice,
-            arms=[control, treated],
-            estimand={name: data["estimand"][name] for name in ("name", "horizon", "label")},
+            arms=arms,
+            estimand={name: estimand[name] for name in ("name", "horizon", "label")} | estimand,
             honest_gains=data["honest_gains"],
             ranges={k: [float(low), float(high)] for k, (low, high) in data["ranges"].items()},
             levels={k: list(map(str, known)) for k, known in data["levels"].items()},
             budget=None if data["budget"] is None else float(data["budget"]),
             warnings=list(map(str, data["warnings"])),
         )
+
+    def for_arms(self, arms: Sequence[str]) -> "Evidence":
+        """Return the evidence with the same arms in another order."""
+        position = [key(arm) for arm in arms]
+        return replace(self, arms=sorted(self.arms, key=lambda arm: position.index(key(arm))))
 
     def outside(self, patients: pd.DataFrame) -> tuple[Array, list[str]]:
         """Flag patients unlike any in the source. Also list the covariates that cannot be read."""

@@ -10,7 +10,7 @@ import pandas as pd
 
 from itrlab._support.arrays import Array, child_seed
 from itrlab._support.parallel import Workers, one_thread
-from itrlab.errors import InputError, require_count, require_number
+from itrlab.errors import InputError, require_count, require_number, require_two_arms
 from itrlab.estimands import Estimand
 from itrlab.estimators import DOUBLY_ROBUST, SOURCE_ONLY, choose, score
 from itrlab.inference import standard_errors
@@ -19,12 +19,13 @@ from itrlab.inference.diagnostics import diagnose
 from itrlab.inference.honest import honest_value
 from itrlab.inference.sensitivity import analyse_sensitivity
 from itrlab.inference.standard_errors import Estimate, influence_variances, pool_by_name
+from itrlab.inputs.columns import key
 from itrlab.nuisance import Models, Nuisances
 from itrlab.nuisance.folds import require_rows
 from itrlab.nuisance.imputation import impute
 from itrlab.report.advice import evidence
 from itrlab.result import Result
-from itrlab.rules import TREAT_ALL, TREAT_NONE, Rule
+from itrlab.rules import Rule, everyone
 from itrlab.scores import Scores
 from itrlab.search.rule_class import RuleClass
 from itrlab.study import Study
@@ -66,8 +67,8 @@ def fit(
         The default is acw, or dr when there is no target.
     models : Models, optional
         The nuisance models. The default is Cox and logistic regressions on main effects.
-    rule : Rule or {"all", "none"}, optional
-        Evaluate this rule, and search for none.
+    rule : Rule or str, optional
+        Evaluate this rule, and search for none. "all", "none" or an arm's label is one arm for all.
     rule_covariates : columns, as a list of names, optional
         What the rule may use. The models still use every covariate.
     rule_class : {"linear", "tree", "auto"}
@@ -80,7 +81,7 @@ def fit(
     min_leaf : int
         The fewest source patients in a tree's leaf.
     budget : float, optional
-        The largest share of the target that the rule may treat. Not for trees.
+        The largest share of the target that the rule may treat. Not for trees or several arms.
     bootstrap : int, optional
         Resamples. The default is 200, or 0 with forests or your own learners. With 0, ACW and DR
         get standard errors from the influence function, and the other estimators get none.
@@ -94,7 +95,7 @@ def fit(
         The number of completed data sets, when covariates are imputed.
     sensitivity : float, optional
         Bound the gains if the treatment effect in the target differs from that in the source by
-        up to this much, in the estimand's units.
+        up to this much, in the estimand's units. Not for several arms.
     seed : int
         The same seed gives the same result, for any number of jobs.
     jobs : int
@@ -113,7 +114,8 @@ def fit(
         raise InputError("Call fit(study, estimand), as in fit(Study(...), RMST(28)).")
     models, estimator = models or Models(), choose(estimator, study)
     rules = RuleClass(rule_class, rule_covariates, budget, depth, min_leaf, shrink)
-    given, workers = _given_rule(rule, rules, relearn), Workers(jobs, scheduler, progress)
+    given = _given_rule(rule, rules, relearn, study.arms)
+    workers = Workers(jobs, scheduler, progress)
     resamples = (0 if models.flexible else 200) if bootstrap is None else bootstrap
     repeats = (3 if models.flexible else 10) if honest_repeats is None else honest_repeats
     require_count(
@@ -123,7 +125,13 @@ def fit(
     require_count("honest_repeats", repeats, 1)
     require_count("imputations", imputations, 2)
     require_count("seed", seed)
-    _check_sensitivity(sensitivity, estimator)
+    _check_sensitivity(sensitivity, estimator, study.arms)
+    if estimand.competing_weight and not study.competing:
+        raise InputError(
+            "--competing-weight has no event to weigh. Name the competing event's code with "
+            "--competing-value (competing_value of Study), or leave the weight out."
+        )
+    rules.require_arms(study.arms)
     rules.require_patients(study.n)
     if honest_folds and given is None:
         require_rows("honest_folds", honest_folds, study)
@@ -172,13 +180,16 @@ def fit(
             bounds = analyse_sensitivity(fits, chosen, result.gains, share, budget, sensitivity)
             result = replace(result, sensitivity=bounds)
         found = evidence(result)
-    return replace(result, evidence=found, rule=given or chosen.with_evidence(found))
+    final = replace(result, evidence=found, rule=given or chosen.with_evidence(found))
+    vars(final)["incidence"] = result.incidence  # computed once, for the advice
+    return final
 
 
-def _check_sensitivity(sensitivity: float | None, estimator: str) -> None:
+def _check_sensitivity(sensitivity: float | None, estimator: str, arms: Sequence[str]) -> None:
     if sensitivity is None:
         return
     require_number("sensitivity", sensitivity)
+    require_two_arms("A sensitivity analysis", arms, "Leave out --sensitivity")
     if estimator in SOURCE_ONLY:
         raise InputError(
             "A sensitivity analysis is about transfer, so it needs a target and an estimator "
@@ -186,7 +197,9 @@ def _check_sensitivity(sensitivity: float | None, estimator: str) -> None:
         )
 
 
-def _given_rule(rule: Rule | str | None, rules: RuleClass, relearn: bool) -> Rule | None:
+def _given_rule(
+    rule: Rule | str | None, rules: RuleClass, relearn: bool, arms: Sequence[str]
+) -> Rule | None:
     if rule is None:
         return None
     if relearn or rules != RuleClass():
@@ -194,9 +207,22 @@ def _given_rule(rule: Rule | str | None, rules: RuleClass, relearn: bool) -> Rul
             "A given rule is evaluated, not learned, so it cannot go with --relearn, --budget, "
             "--rule-class, --shrink or --rule-covariates. Leave out those options, or --rule."
         )
-    if not isinstance(rule, Rule) and rule not in ("all", "none"):
-        raise InputError(f"rule must be 'all', 'none' or a Rule, not {rule!r}. See load_rule.")
-    return rule if isinstance(rule, Rule) else {"all": TREAT_ALL, "none": TREAT_NONE}[rule]
+    if isinstance(rule, Rule):
+        if rule.evidence and not rule.arms and list(rule.evidence.arms) == list(arms)[::-1]:
+            raise InputError(
+                f"The rule was learned with {arms[0]} as the treatment, and here that is the "
+                f"control. Swap the arms, as in --arms {arms[1]},{arms[0]}."
+            )
+        renumbered = rule.for_arms(arms)
+        if renumbered is not rule and rule.evidence:
+            return renumbered.with_evidence(rule.evidence.for_arms(arms))
+        return renumbered
+    names = {key(label): arm for arm, label in enumerate(arms)}
+    names |= {"none": 0, "all": 1} if len(arms) == 2 else {}
+    if not isinstance(rule, str) or key(rule) not in names:
+        choices = ", ".join(map(repr, [*["all", "none"] * (len(arms) == 2), *arms]))
+        raise InputError(f"rule must be {choices} or a Rule, not {rule!r}. See load_rule.")
+    return everyone(names[key(rule)], arms)
 
 
 class _Draw(NamedTuple):

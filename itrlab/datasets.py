@@ -70,6 +70,50 @@ def _harmonise(raw: pd.DataFrame, over_20: pd.Series, over_50: pd.Series) -> pd.
     )
 
 
+def colon() -> pd.DataFrame:
+    """Load a three-arm trial in colon cancer (Moertel et al. 1990), with a row for each patient.
+
+    Returns
+    -------
+    DataFrame
+        929 patients, with the arm ``rx`` and the baseline columns of ``colon`` in R's survival
+        package. ``first_event`` is "recurrence", "death" without one, or "censored", on day
+        ``days``. ``died`` and ``days_to_death`` describe death from any cause.
+    """
+    both = pd.read_csv(FOLDER / "colon.csv").set_index("id")
+    recurrence, death = (both[both["etype"] == kind] for kind in (1, 2))
+    recurred, died = recurrence["status"] == 1, death["status"] == 1
+    patients = recurrence.drop(columns=["study", "time", "status", "etype"]).assign(
+        days=recurrence["time"].where(recurred, death["time"]),
+        first_event=np.select([recurred, died], ["recurrence", "death"], "censored"),
+        days_to_death=death["time"],
+        died=death["status"],
+    )
+    return patients.reset_index()
+
+
+def liver() -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Load the Mayo Clinic's trial in primary biliary cholangitis (Therneau and Grambsch 2000).
+
+    Returns
+    -------
+    trial : DataFrame
+        The 312 randomised patients of ``pbc`` in R's survival package, with ``log_bili`` added.
+        ``arm`` is "penicillamine" or "placebo", and ``outcome`` is "death", "transplant" or
+        "censored", on day ``time``.
+    cohort : DataFrame
+        The 106 who were eligible and did not take part, with what was measured in them.
+    """
+    raw = pd.read_csv(FOLDER / "pbc.csv")
+    patients = raw.drop(columns=["trt", "status"]).assign(
+        log_bili=np.log(raw["bili"]),
+        arm=raw["trt"].map({1: "penicillamine", 2: "placebo"}),
+        outcome=raw["status"].map({0: "censored", 1: "transplant", 2: "death"}),
+    )
+    trial, cohort = (patients[raw["trt"].isna() == left_out] for left_out in (False, True))
+    return trial.reset_index(drop=True), cohort.dropna(axis=1, how="all").reset_index(drop=True)
+
+
 def synthetic_example() -> tuple[pd.DataFrame, pd.DataFrame]:
     """Load a synthetic trial and cohort, drawn from `itrlab.simulation.linear_design`.
 

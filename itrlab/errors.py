@@ -22,6 +22,12 @@ def listing(items: Iterable[Any], most: int = 8) -> str:
     return ", ".join(texts[:most]) + more
 
 
+def joined(parts: Iterable[str]) -> str:
+    """Join phrases as "a, b and c"."""
+    *first, last = parts
+    return f"{', '.join(first)} and {last}" if first else last
+
+
 def did_you_mean(name: str, known: Iterable[str]) -> str:
     """Return a sentence that offers the closest known name, with a space after it, or nothing."""
     close = difflib.get_close_matches(name, known, n=1)
@@ -46,3 +52,12 @@ def require_number(name: str, value: Any, low: float = 0, high: float = math.inf
     if not (finite and low <= value <= high):
         span = f"from {low:g} to {high:g}" if math.isfinite(high) else f"of at least {low:g}"
         raise InputError(f"{name} must be a number {span}, not {value!r}.")
+
+
+def require_two_arms(what: str, arms: Collection[str], remedy: str) -> None:
+    """Refuse something that is only defined for a treatment and its control."""
+    if len(arms) > 2:
+        raise InputError(
+            f"{what} is not supported with {len(arms)} arms ({listing(arms)}). {remedy}, or "
+            "compare two of the arms with --arms."
+        )

@@ -51,20 +51,22 @@ def dr(fit: Nuisances) -> Scores:
 
 def _in_own_arm(fit: Nuisances, values: Array) -> Array:
     """Return I(A = a) · values / π_a, with a column for each arm a."""
-    treated = fit.study.treatment
-    return np.array([(1 - treated) * values, treated * values]).T / fit.pi
+    arms = np.arange(len(fit.study.arms))[:, None]
+    return ((fit.study.treatment == arms) * values).T / fit.pi
 
 
 def _table(fit: Nuisances, source: Array | float = 0, target: Array | float = 0) -> Scores:
     study = fit.study
-    gamma, weights = np.empty((study.n + study.m, 2), order="F"), np.zeros(study.n + study.m)
+    gamma, weights = np.empty((len(study.x), len(study.arms)), order="F"), np.zeros(len(study.x))
     gamma[: study.n], gamma[study.n :] = source, target
     if study.m:
         weights[study.n :] = study.e
     else:
         weights[:] = fit.q if study.has_target else 1 / study.n
     counts = np.repeat([1.0, 0.0], [study.n, study.m])
-    return Scores(gamma, study.x, study.covariates, weights, counts, study.usable)
+    return Scores(
+        gamma, study.x, study.covariates, weights, counts, study.usable, labels=study.arms
+    )
 
 
 ESTIMATORS: dict[str, Callable[[Nuisances], Scores]] = {
@@ -80,6 +82,11 @@ LABELS = {name: name.upper() for name in ESTIMATORS} | {"naive": "Naive", "ort":
 PAPER_ESTIMATORS = ("naive", "ipsw", "cw-ipw", "cw-or", "ort", "acw")
 SOURCE_ONLY = ("naive", "dr")
 DOUBLY_ROBUST = ("acw", "dr")
+
+
+def judge(estimator: str) -> str:
+    """Return the doubly robust estimator that describes the same population as this one."""
+    return "dr" if estimator in SOURCE_ONLY else "acw"
 
 
 def available(study: Study) -> list[str]:

@@ -1,15 +1,17 @@
 """What `fit` returns."""
 
 from collections.abc import Sequence
+from itertools import combinations
 from typing import Any
 
 import pandas as pd
 
-from itrlab.estimators import LABELS, available
+from itrlab.estimators import LABELS, available, judge
 from itrlab.inference import curves
+from itrlab.inference.comparators import gain_name, single_arms
 from itrlab.inference.findings import Findings
 from itrlab.report import html, methods, words
-from itrlab.rules import TREAT_ALL, TREAT_NONE, Rule
+from itrlab.rules import Rule
 
 JSON_VERSION = 1
 
@@ -28,7 +30,8 @@ class Result(Findings):
         Its held-out value and gains. None if that is off, or the rule was given.
     estimates : dict of str to Estimate
         Computed on all the data: "value", "treat_all", "treat_none", "all_over_none",
-        "gain_over_all", "gain_over_none" and "gain_over_random".
+        "gain_over_all", "gain_over_none" and "gain_over_random". With several arms, read them
+        through `arm_values`, `difference` and `gains`.
     diagnostics : Diagnostics
         With imputation, those of the first completed data set.
     sensitivity : Sensitivity or None
@@ -63,8 +66,12 @@ class Result(Findings):
         return words.warnings(self)
 
     def survival_curves(self, times: Sequence[float] | None = None) -> pd.DataFrame:
-        """Return the survival curves under the rule, treat-all and treat-none."""
+        """Return the survival curves under the rule and under each arm: free of any event."""
         return curves.survival_curves(self.fits, self._rules, times, self.estimator)
+
+    def incidence_curves(self, times: Sequence[float] | None = None) -> pd.DataFrame:
+        """Return each cause's doubly robust cumulative incidence, under the rule and each arm."""
+        return curves.incidence_curves(self.fits, self._rules, times, judge(self.estimator))
 
     def budget_curve(self, budgets: Sequence[float] | None = None) -> pd.DataFrame:
         """Return the in-sample value of the best linear rule at each budget."""
@@ -72,7 +79,7 @@ class Result(Findings):
         return curves.budget_curve(self.fits, budgets, self.estimator, covariates, self.seed)
 
     def compare_estimators(self) -> pd.DataFrame:
-        """Return each estimator's value of this rule, of treat-all and of treat-none."""
+        """Return each estimator's value of this rule, and of each arm for all."""
         calibrated, rules = self.diagnostics.ess is not None, list(self._rules.values())
         rows = {
             LABELS[name]: [e.estimate for e in curves.evaluate(self.fits, name, rules)]
@@ -83,27 +90,36 @@ class Result(Findings):
 
     def to_dict(self) -> dict[str, Any]:
         """Return the object that ``itrlab fit --json`` prints."""
-        shown = [k for k in self.estimates if k != "gain_over_random" or self.budget is not None]
-        summary, (control, treated) = self.study.summary, self.study.arms
-        arm_values = {control: self.treat_none, treated: self.treat_all}
-        gains = self.honest and {
-            control: self.honest.gain_over_none.to_dict(),
-            treated: self.honest.gain_over_all.to_dict(),
-        }
+        summary, arms, honest = self.study.summary, self.study.arms, self.honest
+        of_two = ["treat_all", "treat_none", "all_over_none", "gain_over_all", "gain_over_none"]
+        of_two += ["gain_over_random"] * (self.budget is not None)
+        gains = {k: self.estimates[gain_name(arms, a)].to_dict() for a, k in enumerate(arms)}
+        held_out = honest and {k: honest.gain_over(arms, a).to_dict() for a, k in enumerate(arms)}
         return {
             "format_version": JSON_VERSION,
             "estimator": self.estimator,
             "estimand": self.estimand.name,
             "horizon": float(self.estimand.horizon),
+            "competing_weight": float(self.estimand.competing_weight),
+            "good_event": bool(self.estimand.good_event),
+            "arms": list(arms),
             "n_source": self.study.n,
             "n_target": summary.size if summary else self.study.m,
             "ess": self.diagnostics.ess,
             "rule": self.rule.to_dict(),
             "treated_share": self.treated_share,
+            "arm_shares": self.arm_shares,
             "budget": self.budget,
-            **{name: self.estimates[name].to_dict() for name in shown},
-            "arm_values": {arm: value.to_dict() for arm, value in arm_values.items()},
-            "honest": self.honest and self.honest.to_dict() | {"gains_over_arms": gains},
+            "value": self.value.to_dict(),
+            **{k: self.estimates[k].to_dict() if len(arms) == 2 else None for k in of_two},
+            "arm_values": {arm: value.to_dict() for arm, value in self.arm_values.items()},
+            "arm_differences": [
+                {"arm": b, "over": a} | self.difference(b, a).to_dict()
+                for a, b in combinations(arms, 2)
+            ],
+            "gains_over_arms": gains,
+            "honest": honest and honest.to_dict() | {"gains_over_arms": held_out},
+            "incidence": self.incidence and self.incidence.to_dict(arms),
             "advice": self.advice and self.advice.to_dict(),
             "open_gain": self.advice and self.advice.open_gain,
             "stability": self.stability,
@@ -120,7 +136,7 @@ class Result(Findings):
 
     @property
     def _rules(self) -> dict[str, Rule]:
-        return {"the rule": self.rule, "treat all": TREAT_ALL, "treat none": TREAT_NONE}
+        return {"the rule": self.rule} | single_arms(self.study.arms)
 
     def __repr__(self) -> str:
         return words.as_text(self)

@@ -1,12 +1,13 @@
 """The table of scores: all that search and standard errors need to know of an estimator."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
 from itrlab._support.arrays import Array
+from itrlab.errors import InputError, require_two_arms
 from itrlab.inputs.covariates import Covariate, column_names, select
 from itrlab.rules import Rule
 
@@ -19,7 +20,7 @@ class Scores:
 
     Attributes
     ----------
-    gamma : ndarray of shape (rows, 2)
+    gamma : ndarray of shape (rows, arms)
         The scores: the source rows, and then the target's.
     x : ndarray of shape (rows, p)
         The coded covariates.
@@ -31,6 +32,8 @@ class Scores:
         The number of source patients that each row stands for.
     usable : ndarray of shape (p,)
         True for the columns that a search may use.
+    labels : tuple of str, optional
+        What the arms are called.
     """
 
     gamma: Array
@@ -39,10 +42,27 @@ class Scores:
     weights: Array
     counts: Array
     usable: Array
+    labels: tuple[str, ...] = field(default=(), kw_only=True)
+
+    @property
+    def arms(self) -> tuple[str, ...]:
+        """The label of each column of `gamma`, or else its number."""
+        return self.labels or tuple(map(str, range(self.gamma.shape[1])))
+
+    @property
+    def named_arms(self) -> tuple[str, ...]:
+        """The labels that a rule must carry. A rule for two arms needs none: it treats or not."""
+        return self.arms if len(self.arms) > 2 else ()
+
+    @property
+    def contrasts(self) -> Array:
+        """What each row adds to the estimated value: a row for each arm but the reference."""
+        return self.gamma.T[1:] - self.gamma.T[0]
 
     @property
     def gain(self) -> Array:
-        """What treating each row adds to the estimated value."""
+        """What treating each row adds to the estimated value, when there are two arms."""
+        require_two_arms("One gain for each row", self.arms, "Use the table's contrasts")
         return self.gamma[:, 1] - self.gamma[:, 0]
 
     @property
@@ -52,19 +72,35 @@ class Scores:
 
     def decisions(self, rule: Rule) -> Array:
         """Return the rule's decision for each row."""
-        return rule.decide(self.x, self.covariates)
+        return rule.for_arms(self.arms).decide(self.x, self.covariates)
 
     def terms(self, decisions: Array | float) -> Array:
-        """Return each row's term in the value. A fraction stands for treating at random."""
-        return (1 - decisions) * self.gamma[:, 0] + decisions * self.gamma[:, 1]
+        """Return each row's term in the value. Of two arms, a fraction treats at random."""
+        if len(self.arms) == 2:
+            return (1 - decisions) * self.gamma[:, 0] + decisions * self.gamma[:, 1]
+        if not np.isin(decisions, range(len(self.arms))).all():
+            raise InputError(f"A decision is an arm's position, from 0 to {len(self.arms) - 1}.")
+        return self.gamma[np.arange(len(self.gamma)), np.asarray(decisions, int)]
 
     def value(self, rule: Rule) -> float:
         """Return the estimated value of a rule."""
         return float(self.terms(self.decisions(rule)).sum())
 
     def treated_share(self, rule: Rule) -> float:
-        """Return the share of the population that a rule treats."""
-        return round(float(np.average(self.decisions(rule), weights=self.weights)), 12)
+        """Return the share of the population that a rule gives any arm but the reference."""
+        return round(float(np.average(self.decisions(rule) > 0, weights=self.weights)), 12)
+
+    def arm_shares(self, rule: Rule) -> dict[str, float]:
+        """Return the share of the population that a rule gives each arm."""
+        shares = np.bincount(self.decisions(rule), self.weights, len(self.arms))
+        return dict(zip(self.arms, (shares / shares.sum()).round(12).tolist(), strict=True))
+
+    def in_label_order(self) -> Self:
+        """Sort several arms by label, so that how they were listed cannot sway a search."""
+        if not self.named_arms:
+            return self
+        gamma = self.gamma.T[np.argsort(self.arms)].T
+        return replace(self, gamma=gamma, labels=tuple(sorted(self.arms)))
 
     def restrict(self, covariates: Sequence[str] | None) -> Self:
         """Let a search use only the named covariates. None allows all."""

@@ -41,10 +41,15 @@ class Study:
     target_summary : DataFrame, optional
         In place of `target`: a table with the columns ``covariate`` and ``mean``, and perhaps
         ``sd`` and ``n``.
-    event_value : value, optional
-        What marks an event. Needed unless the coding is 0/1, true/false or yes/no.
+    event_value : values, optional
+        What marks the event: one code or several. Needed unless the coding is 0/1, true/false or
+        yes/no.
+    competing_value : values, optional
+        What marks a competing event, which rules the event out. Other codes are censoring.
     treated_value : value, optional
-        What marks the treated arm, likewise.
+        What marks the treated arm of two. Needed unless the coding is 0/1, true/false or yes/no.
+    arms : values, optional
+        From 2 to 8 arms to compare. The first is the reference. Rows of other arms are left out.
     missing : {"error", "drop", "impute"}
         What to do about missing values. Only covariates are ever imputed.
 
@@ -57,11 +62,13 @@ class Study:
     time : ndarray of shape (n,)
         The follow-up time U.
     event : ndarray of shape (n,)
-        Δ: 1 for an event, and 0 for censoring.
+        1 for the event, 2 for a competing event, and 0 for censoring.
+    competing : bool
+        Whether a competing event was named.
     treatment : ndarray of shape (n,)
-        A: 1 for treated, and 0 for control.
+        A: the position of each patient's arm in `arms`. Of two, 1 is treated and 0 is control.
     arms : tuple of str
-        The control's and the treatment's values in the source, as text.
+        The arms' values in the source, as text, with the reference first.
     e : ndarray of shape (m,)
         Design weights, which sum to 1.
     x : ndarray of shape (n + m, p)
@@ -77,7 +84,9 @@ class Study:
         With the table, column, rows and remedy, if the data cannot be used.
     """
 
-    arms, treatment_name = ("0", "1"), "treatment"  # for a study that the first release pickled
+    # For a study that the first release pickled.
+    arms: tuple[str, ...] = ("0", "1")
+    treatment_name, competing = "treatment", False
 
     def __init__(
         self,
@@ -91,7 +100,9 @@ class Study:
         target_weight: str | None = None,
         target_summary: pd.DataFrame | None = None,
         event_value: Any = None,
+        competing_value: Any = None,
         treated_value: Any = None,
+        arms: Any = None,
         missing: str = "error",
     ) -> None:
         require_choice("missing", missing, ("error", "drop", "impute"))
@@ -100,14 +111,22 @@ class Study:
         _check_tables(source, target, target_summary, target_weight)
         self.time_name, self.treatment_name = str(time), str(treatment)
         self.notes: list[str] = []
-        follow_up = {
-            time: outcomes.read_time(find(source, time, SOURCE)),
-            event: outcomes.read_event(find(source, event, SOURCE), event_value, self.notes),
-            treatment: outcomes.read_treatment(
-                find(source, treatment, SOURCE), treated_value, self.notes
-            ),
-        }
-        self.arms = outcomes.arm_labels(find(source, treatment, SOURCE), follow_up[treatment])
+        self.competing = competing_value is not None
+        compared = np.ones(len(source), bool)
+        if arms is not None:
+            column = find(source, treatment, SOURCE)
+            given, self.arms = outcomes.read_arms(column, arms, treated_value, self.notes)
+            compared = given != -1
+        # The codes are read from every row, since the chosen arms need not have them all.
+        ends = outcomes.read_event(
+            find(source, event, SOURCE), event_value, competing_value, self.notes
+        )
+        if arms is None:
+            column = find(source, treatment, SOURCE)
+            given, self.arms = outcomes.read_treatment(column, treated_value, self.notes)
+        source = source if compared.all() else source[compared]
+        times = outcomes.read_time(find(source, time, SOURCE))
+        follow_up = {time: times, event: ends[compared], treatment: given[compared]}
         self.covariates = tuple(
             coding.learn_covariate(
                 find(source, name, SOURCE),
@@ -122,8 +141,9 @@ class Study:
         x, kept = self._usable_rows(source, SOURCE, follow_up, missing)
         self.time = follow_up[time][kept]
         self.event, self.treatment = (follow_up[c][kept].astype(int) for c in (event, treatment))
-        self.kept_source, self.kept_target, self.e = kept, np.empty(0, bool), np.empty(0)
-        _check_size(self.treatment, len(self.columns), table_name(source, SOURCE))
+        self.kept_source, self.kept_target, self.e = compared, np.empty(0, bool), np.empty(0)
+        self.kept_source[compared.copy()] = kept
+        _check_size(self, len(self.columns), table_name(source, SOURCE))
         if target is not None:
             x_target, self.kept_target = self._usable_rows(target, TARGET, {}, missing)
             self.e = _design_weights(target, target_weight, self.kept_target)
@@ -150,11 +170,33 @@ class Study:
         """Whether there is a target, as rows or as a summary."""
         return self.m > 0 or self.summary is not None
 
+    @property
+    def arm_names(self) -> tuple[str, ...]:
+        """What messages and figures call the arms."""
+        return ("control", "treated") if len(self.arms) == 2 else self.arms
+
+    @property
+    def arm_ranks(self) -> Array:
+        """Numbers for the arms that do not depend on how they were listed, for folds and seeds."""
+        return np.arange(2) if len(self.arms) == 2 else np.argsort(np.argsort(self.arms))
+
+    @property
+    def processes(self) -> tuple[str, ...]:
+        """The causes that have a survival model, in the order of their codes in `event`."""
+        return ("outcome", "competing")[: 1 + self.competing]
+
     def __repr__(self) -> str:
         target = f"{self.m:,} target patients" if self.m else "no target"
+        counts = [
+            f"{self.treatment.sum():,} treated"
+            if len(self.arms) == 2
+            else f"{len(self.arms)} arms",
+            f"{np.sum(self.event == 1):,} events",
+            *[f"{np.sum(self.event == 2):,} competing events"] * self.competing,
+        ]
         return (
-            f"Study: {self.n:,} source patients ({self.treatment.sum():,} treated, "
-            f"{self.event.sum():,} events), {'a target summary' if self.summary else target}; "
+            f"Study: {self.n:,} source patients ({', '.join(counts)}), "
+            f"{'a target summary' if self.summary else target}; "
             f"covariates {listing((c.name for c in self.covariates), 12)}"
         )
 
@@ -292,16 +334,16 @@ def _check_tables(
             )
 
 
-def _check_size(treatment: Array, columns: int, table: str) -> None:
-    for arm, name in enumerate(("control", "treated")):
-        if not (treatment == arm).any():
+def _check_size(study: Study, columns: int, table: str) -> None:
+    for arm, name in enumerate(study.arm_names):
+        if not (study.treatment == arm).any():
             raise InputError(
-                f"The {name} arm is empty among the usable rows of {table}. Both arms are needed: "
-                "check --treated-value, and whether dropping rows emptied it."
+                f"The {name} arm is empty among the usable rows of {table}. Every arm is needed: "
+                "check --treated-value or --arms, and whether dropping rows emptied it."
             )
-    if len(treatment) < columns + 2:
+    if study.n < columns + 2:
         raise InputError(
-            f"There are only {len(treatment)} usable rows in {table}, for {columns} features. Use "
+            f"There are only {study.n} usable rows in {table}, for {columns} features. Use "
             "fewer covariates, or more patients."
         )
 

@@ -11,6 +11,7 @@ import pytest
 from helpers import DATA, frames, quick_fit, study_of
 
 import itrlab
+from itrlab.inference import Estimate
 from itrlab.simulation import linear_design
 from itrlab.simulation.scenarios import scenario
 from itrlab.simulation.small_trials import small_design
@@ -123,11 +124,12 @@ def test_patients_outside_the_evidence_are_flagged_in_covariates_that_the_rule_i
     assert rows["advice_basis"].str.contains("extrapolated").tolist() == [False, True, True, True]
 
 
-@pytest.mark.parametrize(("in_folds", "explained"), [(1.0, False), (0.8, True)])
+@pytest.mark.parametrize(("in_folds", "explained"), [(0.0, False), (0.1, True)])
 def test_the_summary_explains_how_one_arm_can_lose_to_itself(in_folds, explained):
     result = analysed("helps", rule_class="auto")
     assert not result.rule.columns
-    result = replace(result, honest=replace(result.honest, treated_share=in_folds))
+    estimates = result.honest.estimates | {"gain_over_all": Estimate(-in_folds, in_folds)}
+    result = replace(result, honest=replace(result.honest, estimates=estimates))
     assert ("other rules in some folds" in " ".join(repr(result).split())) == explained
 
 

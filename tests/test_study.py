@@ -49,7 +49,7 @@ def test_a_censoring_column_needs_a_value(source, name):
 
 
 def test_three_codes(source):
-    with pytest.raises(InputError, match="3 arms.*Keep the rows of two"):
+    with pytest.raises(InputError, match="3 arms.*--arms 0,1,2"):
         study_of(source.assign(treatment=source.index % 3), treated_value=1)
     source["event"] = source.index % 3
     with pytest.raises(InputError, match="0, 1, 2.*--event-value"):

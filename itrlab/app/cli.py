@@ -58,7 +58,9 @@ def parser() -> argparse.ArgumentParser:
         return sub
 
     fit = command(_fit)
-    fit.epilog = "Write COLUMNS as a,b,c. A model without a FORMULA uses every main effect."
+    fit.epilog = (
+        "Write COLUMNS and VALUES as a,b,c. A model without a FORMULA uses every main effect."
+    )
     _add_options(fit, list(KINDS))
     fit.add_argument(
         "--save-rule", metavar="FILE", help="write the rule and its evidence, for apply"

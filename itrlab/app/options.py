@@ -8,6 +8,7 @@ import inspect
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import field, make_dataclass
+from fractions import Fraction
 from pathlib import Path
 from types import UnionType
 from typing import Any, get_args
@@ -15,10 +16,10 @@ from typing import Any, get_args
 import pandas as pd
 
 from itrlab import analysis
-from itrlab.errors import InputError
+from itrlab.errors import InputError, require_two_arms
 from itrlab.estimands import named_estimand
 from itrlab.files.read import read_table
-from itrlab.inputs.columns import key
+from itrlab.inputs.columns import key, split_known
 from itrlab.nuisance import Models
 from itrlab.result import Result
 from itrlab.rules import LinearRule, Rule, levels_of, load_rule
@@ -35,6 +36,7 @@ _RENAMED = {
     "sampling": "sampling_model",
 }
 _KINDS: dict[Any, type] = {bool: bool, int: int, float: float, Sequence[str]: list}
+CODES = ("event_value", "competing_value", "arms")  # one or several, which `Study` tells apart
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
 
 
@@ -48,7 +50,13 @@ _FIELDS = {
     "target": _option(str, "TARGET", "The target sample's file."),
     "horizon": _option(float, "L", "Nothing counts after this time, in the time column's units."),
     "estimand": _option(str, "rmst|survival", "Mean survival to L, or survival past L.", "rmst"),
-    "rule": _option(str, "RULE", 'One to evaluate: all, none, a file or "intercept c1 ... cp".'),
+    "competing_weight": _option(
+        float, "W", "How much a competing event counts against an arm, from 0 to 1.", 0.0
+    ),
+    "good_event": _option(bool, "", "The event is wanted, such as recovery or discharge.", False),
+    "rule": _option(
+        str, "RULE", 'One to evaluate: all, none, an arm, a file or "intercept c1 ... cp".'
+    ),
     "target_summary": _option(str, "FILE", "In place of TARGET: covariate, mean, sd and n."),
     "decimal": _option(str, ".|,", "The decimal mark, where a file leaves it open."),
 }
@@ -117,11 +125,15 @@ class Options(_Fields):
         """Run the analysis."""
         names = [covariate.name for covariate in study.covariates]
         models, arguments = self._arguments(Models, names), self._arguments(analysis.fit, names)
-        if re.fullmatch(r"\s*-?\d*[.,]\d+\s*", self.propensity_model or ""):
-            models["propensity"] = float(self.propensity_model.replace(",", "."))
+        models["propensity"] = parse_propensity(self.propensity_model)
         if self.rule is not None:
             arguments["rule"] = parse_rule(self.rule, study)
-        estimand = named_estimand(self.estimand, self.horizon)
+        estimand = named_estimand(
+            self.estimand,
+            self.horizon,
+            competing_weight=self.competing_weight,
+            good_event=self.good_event,
+        )
         return analysis.fit(
             study, estimand, models=Models(**models), progress=progress, **arguments
         )
@@ -142,9 +154,9 @@ def convert(name: str, value: Any, kind: type) -> Any:
     The library checks its range, and refuses a count of 2.5. A list may stay as "a,b", since only
     the data show which commas belong to a name. The kind `object` guesses.
     """
-    if isinstance(value, list | tuple) and kind is list:
+    if isinstance(value, list | tuple) and (kind is list or name in CODES):
         return [str(item) for item in value]
-    if isinstance(value, list) and name == "rule":
+    if isinstance(value, list) and name in ("rule", "propensity_model"):
         return " ".join(map(str, value))
     if kind in (str, list):
         return str(value)
@@ -169,18 +181,27 @@ def split_names(names: str | Sequence[str], columns: Sequence[str]) -> list[str]
     """Split "a,b,c" at its commas, except those within the name of a column."""
     if not isinstance(names, str):
         return list(names)
-    parts, known, found = names.split(","), set(map(key, columns)), []
-    while parts:
-        spans = range(min(len(parts), 10), 0, -1)
-        length = next((n for n in spans if key(",".join(parts[:n])) in known), 1)
-        found.append(",".join(parts[:length]).strip())
-        parts = parts[length:]
-    return [name for name in found if name]
+    known = set(map(key, columns))
+    return split_known(names, lambda name: key(name) in known)
+
+
+def parse_propensity(text: str | None) -> str | float | list[float] | None:
+    """Read a known probability, one for each arm, or else leave a formula as it is."""
+    if text is None:
+        return None
+    if re.fullmatch(r"\s*-?\d*[.,]\d+\s*", text):
+        return float(text.replace(",", "."))
+    comma_is_decimal = "." not in text and "/" not in text
+    parts = re.split(r"[,;]?\s+|;" if comma_is_decimal else r"[,;\s]+", text.strip())
+    if not all(re.fullmatch(r"\d*[.,]\d+|\d+/[1-9]\d*", part) for part in parts):
+        return text
+    chances = [float(Fraction(part.replace(",", "."))) for part in parts]
+    return chances if len(chances) > 1 else chances[0]
 
 
 def parse_rule(text: str, study: Study) -> Rule | str:
-    """Read "all", "none", a file's name, or an intercept and coefficients."""
-    if key(text) in ("all", "none"):
+    """Read "all", "none", an arm's label, a file's name, or an intercept and coefficients."""
+    if key(text) in ("all", "none", *map(key, study.arms)):
         return key(text)
     try:
         numbers = [float(part) for part in re.split(r",?\s+", text.strip())]
@@ -188,9 +209,10 @@ def parse_rule(text: str, study: Study) -> Rule | str:
         if len(text) < 250 and Path(text).exists():
             return load_rule(text)
         raise InputError(
-            f"The rule {text!r} is no file. Give all, none, a saved rule, or numbers with spaces "
-            'between them, such as "0.5 -1 0.3".'
+            f"The rule {text!r} is no file. Give all, none, an arm, a saved rule, or numbers with "
+            'spaces between them, such as "0.5 -1 0.3".'
         ) from None
+    require_two_arms("A rule as a row of numbers", study.arms, "Give an arm or a saved rule")
     if len(numbers) != 1 + len(study.columns):
         raise InputError(
             f"The rule has {len(numbers)} numbers, and needs {1 + len(study.columns)}: the "

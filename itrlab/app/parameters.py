@@ -12,7 +12,7 @@ import yaml
 from nbformat import NotebookNode
 
 from itrlab._support.project import project_root
-from itrlab.app.options import KINDS, convert
+from itrlab.app.options import CODES, KINDS, convert
 from itrlab.errors import InputError, did_you_mean
 from itrlab.files.read import split_sheet
 from itrlab.files.text import decode
@@ -96,7 +96,7 @@ def _read_value(name: str, value: Any, default: Any) -> Any:
         return convert(name, value, type(default))
     is_text = isinstance(default, str) or KINDS.get(name) in (str, list)
     if isinstance(value, str):
-        is_word = value == "None" and name in ("rule", "event_value", "treated_value")
+        is_word = value == "None" and name in ("rule", "treated_value", *CODES)
         if value.strip() in _UNSET and not is_word:
             return None
         value = _read_brackets(name, value, is_text)

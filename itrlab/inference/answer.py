@@ -1,11 +1,15 @@
 """Which of the three answers the findings support, and what they leave open."""
 
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
+from scipy.special import ndtri
 
 from itrlab._support.arrays import varies
-from itrlab.estimators import SOURCE_ONLY, score
+from itrlab.estimands import CAUSES
+from itrlab.estimators import SOURCE_ONLY, judge, score
+from itrlab.inference.comparators import policy_name
 from itrlab.inference.findings import Findings
 from itrlab.inference.honest import FOLD_EFFORT
 from itrlab.inference.standard_errors import Estimate, Z, influence_se
@@ -13,6 +17,7 @@ from itrlab.rules import Rule
 from itrlab.search.trees import search_tree
 
 MOST_IMBALANCE = 0.25  # standard deviations
+NOTABLE_EXCESS = 0.02  # in the probability of a competing event
 
 
 def possible_range(result: Findings) -> tuple[float, float]:
@@ -25,7 +30,7 @@ def impossible(result: Findings) -> list[Estimate]:
     """Return the values that lie outside the possible range, which shows a failed analysis."""
     low, high = possible_range(result)
     honest = [result.honest.value] if result.honest else []
-    spans = [(e, e.estimate, e.estimate) for e in (result.treat_all, result.treat_none, *honest)]
+    spans = [(e, e.estimate, e.estimate) for e in (*result.arm_values.values(), *honest)]
     # A maximum is expected to overshoot, so a learned rule's own value gets its interval's slack.
     own = result.value
     spans.append((own, *(own.ci if result.rule_class and own.ci else (own.estimate,) * 2)))
@@ -55,34 +60,46 @@ def unbalanced(result: Findings) -> list[str]:
     return [name for name, flag in zip(features.names, far & varies(x), strict=True) if flag]
 
 
-def average_effect(result: Findings) -> Estimate:
-    """Return treat-all minus treat-none: the held-out estimate, if the other has no interval."""
-    effect = result.estimates["all_over_none"]
-    return effect if effect.ci or not result.honest else result.honest.all_over_none or effect
+def best_arm(result: Findings) -> tuple[str, str]:
+    """Return the arm with the highest estimated value, and the one that it beats least surely."""
+    arms = result.study.arms
+    best = max(arms, key=lambda arm: result.difference(arm, arms[0]).estimate)
+    leads = {other: result.difference(best, other) for other in arms if other != best}
+    return best, min(leads, key=lambda other: (leads[other].ci or [leads[other].estimate])[0])
+
+
+def worse_arms(result: Findings) -> list[str]:
+    """Name the arms that some other is shown to beat, allowing for every pair (Bonferroni)."""
+    pairs = list(permutations(result.study.arms, 2))
+    leads, z = {pair: result.difference(*pair) for pair in pairs}, -ndtri(0.05 / len(pairs))
+    beaten = {b for (_, b), lead in leads.items() if lead.se and lead.estimate > z * lead.se + 1e-9}
+    return [arm for arm in result.study.arms if arm in beaten]
 
 
 def answer(result: Findings) -> tuple[str, int | None]:
-    """Return the kind of advice, and for "one_arm" that arm's column in the scores."""
+    """Return the kind of advice, and for "one_arm" that arm's column in the scores.
+
+    Either must beat *every* rival. That is an intersection of tests, and needs no correction.
+    """
     if has_failed(result):
         return "undecided", None
     if result.honest and result.honest.personalising_helps and result.rule.columns:
         return "personalise", None
-    effect = average_effect(result)
-    if effect.above_zero and (result.budget is None or result.budget == 1):
-        return "one_arm", 1
-    if Estimate(-effect.estimate, effect.se).above_zero:
-        return "one_arm", 0
+    best, closest = best_arm(result)
+    arm = result.study.arms.index(best)
+    if result.difference(best, closest).above_zero and (arm == 0 or result.budget in (None, 1)):
+        return "one_arm", arm
     return "undecided", None
 
 
 def learned_gain_limit(result: Findings) -> float:
-    """Return the upper 95% limit of the learned rules' gain over the better comparator."""
+    """Return the upper 95% limit of the learned rules' gain over the best comparator."""
     limit = min(gain.ci[1] for gain in result.gains.values() if gain.ci)
     return float(np.clip(limit, 0, np.ptp(possible_range(result))))
 
 
 def open_gain(result: Findings) -> float:
-    """Return an upper confidence limit on what the *best* rule gains over the better comparator.
+    """Return an upper confidence limit on what the *best* rule gains over the best comparator.
 
     The honest gain cannot serve, because a cautious learner that treats everyone gains exactly 0,
     whatever it has missed. But the best rule's gain is at most the largest upper limit of any
@@ -90,20 +107,46 @@ def open_gain(result: Findings) -> float:
     """
     assert result.rule_class is not None
     fit, rules = result.fits[0], replace(result.rule_class, shrink=False)
-    judge = "dr" if result.estimator in SOURCE_ONLY else "acw"
-    scores = score(fit, judge).restrict(rules.covariates)
-    rival = max(result.rivals.values(), key=lambda r: (scores.gamma @ r.chances).sum()).chances[1]
+    robust = judge(result.estimator)
+    scores = score(fit, robust).restrict(rules.covariates)
+    rival = max((r.chances for r in result.rivals.values()), key=lambda c: (scores.gamma @ c).sum())
 
     # A limit is a gain plus Z times the root of a sum of squares. Replacing the root by its
     # tangent, where a sixteenth of the patients differ from the rival, makes it a sum over rows.
-    squares = scores.counts * scores.gain**2
-    bonus = Z * (1 - 2 * rival) * squares / max(np.sqrt(squares.sum()) / 2, 1e-300)
-    hopeful = replace(scores, gamma=scores.gamma + np.outer(bonus, [0, 1]))
+    own = scores.gamma.T
+    squares = {a: scores.counts * (own - own[a]) ** 2 for a in np.flatnonzero(rival)}
+    root = np.sqrt(max(square.sum(axis=1).max() for square in squares.values()))
+    bonus = Z * sum(rival[a] * square for a, square in squares.items()) / max(root / 2, 1e-300)
+    hopeful = replace(scores, gamma=(own + bonus).T)
     found: list[Rule] = [result.rule]
     if rules.kind != "tree":
         found.append(replace(rules, kind="linear").learn(hopeful, 0, FOLD_EFFORT)[0])
     if rules.kind != "linear" and rules.budget is None:
         found.append(search_tree(hopeful, rules.depth, rules.min_leaf, most_splits=15))
-    gains = [(scores.decisions(rule) - rival) * scores.gain for rule in found]
-    limits = [terms.sum() + Z * influence_se(fit, terms, judge) for terms in gains]
+    gains = [scores.terms(scores.decisions(rule)) - scores.gamma @ rival for rule in found]
+    limits = [terms.sum() + Z * influence_se(fit, terms, robust) for terms in gains]
     return float(min(max(*limits, learned_gain_limit(result)), np.ptp(possible_range(result))))
+
+
+def trade_off(result: Findings) -> tuple[str, str] | None:
+    """Return the leading policy, and an arm for all that it beats with more competing events.
+
+    Preventing one event leaves more patients open to the other, so a slight excess is expected.
+    It counts if its interval lies above zero, or if it undoes half of a gain that is itself shown.
+    """
+    if (incidence := result.incidence) is None:
+        return None
+    arms = result.study.arms
+    names = [policy_name(arms, arm) for arm in range(len(arms))]
+    if result.honest and answer(result)[0] != "personalise":
+        best = best_arm(result)[0]
+        policy, gains = names[arms.index(best)], [result.difference(best, arm) for arm in arms]
+    else:
+        policy, gains = "the rule", [result.gain_over(label) for label in arms]
+    bought = {}
+    for other, gain in zip(names, gains, strict=True):
+        change, excess = (incidence.difference(cause, policy, other) for cause in CAUSES)
+        large = gain.above_zero and excess.estimate > max(abs(change.estimate) / 2, NOTABLE_EXCESS)
+        if gain.estimate > 1e-9 and (excess.above_zero or large):
+            bought[other] = excess.estimate
+    return (policy, max(bought, key=bought.__getitem__)) if bought else None

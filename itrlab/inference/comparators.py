@@ -1,8 +1,13 @@
 """What a rule is compared with, and the quantities that those comparisons give, all by name."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
 
 from itrlab._support.arrays import Array
+from itrlab.rules import Rule, everyone
 from itrlab.scores import Scores
 
 
@@ -14,8 +19,11 @@ class Comparator:
     chances: tuple[float, ...]
 
 
-def comparators(budget: float | None) -> dict[str, Comparator]:
-    """Return every comparator. The chances follow the columns of the scores: control, treated."""
+def comparators(arms: Sequence[str], budget: float | None) -> dict[str, Comparator]:
+    """Return every comparator. The chances follow the columns of the scores."""
+    if len(arms) > 2:
+        sure = map(tuple, np.eye(len(arms)).tolist())
+        return {arm: Comparator(f"{arm} for all", own) for arm, own in zip(arms, sure, strict=True)}
     share = budget or 0
     return {
         "all": Comparator("treating everyone", (0, 1)),
@@ -24,24 +32,48 @@ def comparators(budget: float | None) -> dict[str, Comparator]:
     }
 
 
-def rivals(budget: float | None) -> dict[str, Comparator]:
+def rivals(arms: Sequence[str], budget: float | None) -> dict[str, Comparator]:
     """Return the comparators that a rule must beat. A budget puts treat-all out of reach."""
-    every = comparators(budget)
-    if budget is None:
-        return {name: comparator for name, comparator in every.items() if name != "random"}
-    return {name: every[name] for name in ("random", "none")}
+    every = comparators(arms, budget)
+    names = arms if len(arms) > 2 else ("all" if budget is None else "random", "none")
+    return {name: every[name] for name in names}
+
+
+def single_arms(arms: Sequence[str]) -> dict[str, Rule]:
+    """Return the rules that give everyone one arm, by their names in tables and figures."""
+    order = (1, 0) if len(arms) == 2 else range(len(arms))
+    return {policy_name(arms, arm): everyone(arm, arms) for arm in order}
+
+
+def policy_name(arms: Sequence[str], arm: int) -> str:
+    """Name the rule that gives everyone the arm at this position."""
+    return ("treat none", "treat all")[arm] if len(arms) == 2 else f"{arms[arm]} for all"
+
+
+def value_name(arms: Sequence[str], arm: int) -> str:
+    """Name the value of giving everyone the arm at this position."""
+    return ("treat_none", "treat_all")[arm] if len(arms) == 2 else f"arm_{arm}"
+
+
+def gain_name(arms: Sequence[str], arm: int) -> str:
+    """Name the rule's gain over giving everyone the arm at this position."""
+    return f"gain_over_{(('none', 'all') if len(arms) == 2 else arms)[arm]}"
+
+
+def difference_name(arms: Sequence[str], later: int, earlier: int) -> str:
+    """Name the difference between two arms' values."""
+    return "all_over_none" if len(arms) == 2 else f"arm_{later}_over_{earlier}"
 
 
 def reported_terms(scores: Scores, decisions: Array, budget: float | None) -> dict[str, Array]:
     """Return each row's term in every quantity that a result reports. Its sum is the estimate."""
-    value = scores.terms(decisions)
-    others = {name: scores.gamma @ other.chances for name, other in comparators(budget).items()}
+    value, arms, own = scores.terms(decisions), scores.arms, scores.gamma.T
+    pairs, others = combinations(range(len(arms)), 2), comparators(arms, budget)
     return {
         "value": value,
-        "treat_all": others["all"],
-        "treat_none": others["none"],
-        "all_over_none": others["all"] - others["none"],
-        **{f"gain_over_{name}": value - terms for name, terms in others.items()},
+        **{value_name(arms, arm): own[arm] for arm in reversed(range(len(arms)))},
+        **{difference_name(arms, b, a): own[b] - own[a] for a, b in pairs},
+        **{f"gain_over_{k}": value - scores.gamma @ other.chances for k, other in others.items()},
     }
 
 

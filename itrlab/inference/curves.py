@@ -1,13 +1,14 @@
 """Values of rules that are held fixed: side by side, over time, and against a budget."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from itrlab._support.arrays import Array
 from itrlab.errors import InputError, require_number
-from itrlab.estimands import SurvivalProbability
+from itrlab.estimands import CAUSES, Estimand, Incidence, SurvivalProbability
 from itrlab.estimators import DOUBLY_ROBUST, choose, score
 from itrlab.inference.follow_up import follow_up, population
 from itrlab.inference.standard_errors import Estimate, influence_se, pool
@@ -54,7 +55,8 @@ def survival_curves(
     """Estimate the whole curve S_d(t) under each rule.
 
     Each point is its own estimate of a survival probability. Weighted estimates can therefore
-    rise a little, or leave the range 0 to 1, and they are returned as they are.
+    rise a little, or leave the range 0 to 1, and they are returned as they are. With a competing
+    event, to survive is to have neither.
 
     Parameters
     ----------
@@ -79,12 +81,51 @@ def survival_curves(
         If a time is negative, or lies beyond the follow-up of an arm or of a large group of
         patients, of whom many were still free of the event.
     """
+    neither = partial(SurvivalProbability, competing_weight=1)
+    return _curves(nuisances, rules, times, estimator, neither)
+
+
+def incidence_curves(
+    nuisances: Nuisances | Sequence[Nuisances],
+    rules: Mapping[str, Rule],
+    times: Sequence[float] | Array | None = None,
+    estimator: str | None = None,
+) -> pd.DataFrame:
+    """Estimate each cause's cumulative incidence over time, under each rule.
+
+    Parameters
+    ----------
+    nuisances, rules, times, estimator
+        As in `survival_curves`.
+
+    Returns
+    -------
+    DataFrame
+        The same columns, and ``cause``: "event", or "competing event" if the study has one.
+    """
+    study = (nuisances if isinstance(nuisances, Nuisances) else nuisances[0]).study
+    tables = [
+        _curves(nuisances, rules, times, estimator, partial(Incidence, cause=code)).assign(
+            cause=name
+        )
+        for code, name in enumerate(CAUSES[: len(study.processes)], 1)
+    ]
+    return pd.concat(tables, ignore_index=True)
+
+
+def _curves(
+    nuisances: Nuisances | Sequence[Nuisances],
+    rules: Mapping[str, Rule],
+    times: Sequence[float] | Array | None,
+    estimator: str | None,
+    estimand_at: Callable[[float], Estimand],
+) -> pd.DataFrame:
     fits = [nuisances] if isinstance(nuisances, Nuisances) else list(nuisances)
     estimator, rows = choose(estimator, fits[0].study), []
     times = list(np.linspace(0, fits[0].estimand.horizon, 21) if times is None else times)
     _require_follow_up(fits, estimator, times)
     for time in times:
-        estimand = SurvivalProbability(max(float(time), 1e-300))
+        estimand = estimand_at(max(float(time), 1e-300))
         fits = [fit.using(estimand=estimand) for fit in fits]
         estimates = evaluate(fits, estimator, list(rules.values()))
         for name, estimate in zip(rules, estimates, strict=True):

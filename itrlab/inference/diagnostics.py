@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,6 @@ from itrlab.inference.unfollowed import unfollowed_groups
 from itrlab.inputs.covariates import independent
 from itrlab.nuisance import Nuisances
 from itrlab.nuisance.cox import CoxModel
-from itrlab.nuisance.fitted import ARMS
 from itrlab.study import Study
 
 LARGE_WEIGHT = 20
@@ -104,6 +104,11 @@ def diagnose(fit: Nuisances, estimator: str = "acw", recorded: Study | None = No
             "patients, so a few of them carry the answer. Find the covariates that differ most "
             "in the balance table, and consider a narrower target."
         )
+    if fit.estimand.good_event and not study.competing:
+        found.append(
+            "No competing event is named, so a patient who died before the good event counts as "
+            "censored, as if they could still have it. If any did, give --competing-value."
+        )
     who = population(fit, estimator)
     failures = unfollowed_groups(study, fit.estimand.horizon, who, found, recorded)
     if not failures:
@@ -138,7 +143,7 @@ def patient_weights(fit: Nuisances, calibrated: bool = True) -> dict[str, Array]
 def weight_summary(fit: Nuisances, calibrated: bool, found: list[str]) -> pd.DataFrame:
     """Describe the weights, and count the rows that the floor changed."""
     floor, weights = fit.models.floor, patient_weights(fit, calibrated)
-    own = np.where(fit.study.treatment == 1, fit.propensity, 1 - fit.propensity)
+    own = fit.chances[np.arange(fit.study.n), fit.study.treatment]
     floored = {"treatment": (own < floor).sum(), "censoring": (fit.uncensored < floor).sum()}
     table = pd.DataFrame(
         [np.quantile(w, [0, 0.5, 0.99, 1]) for w in weights.values()],
@@ -159,29 +164,31 @@ def weight_summary(fit: Nuisances, calibrated: bool, found: list[str]) -> pd.Dat
         elif weights[name].max() > LARGE_WEIGHT:
             found.append(f"The largest {name} weight is {weights[name].max():.0f}. {remedy}.")
     # A patient who had no chance of the other arm has a small weight, so no weight shows it.
-    one_sided = (np.minimum(own, 1 - own) < 1 / LARGE_WEIGHT).mean()
+    slight = 2 / LARGE_WEIGHT / len(fit.study.arms)  # a tenth of an equal share
+    one_sided = (fit.chances.min(axis=1) < slight).mean()
     if one_sided > 0.1:
         found.append(
-            f"{one_sided:.0%} of the source had under a 5% chance of one arm, so for patients like "
-            "them the comparison rests on the outcome model. Restrict both samples to patients "
-            "who could have had either treatment."
+            f"{one_sided:.0%} of the source had under a {slight:.0%} chance of one arm, so for "
+            "patients like them the comparison rests on the outcome model. Restrict both samples "
+            "to patients who could have had any arm."
         )
     return table
 
 
 def proportional_hazards(fit: Nuisances, found: list[str]) -> pd.DataFrame | None:
-    """Run lifelines' test on each arm's Cox model for the events."""
+    """Run lifelines' test on each arm's Cox model for each cause."""
     if fit.models.learner != "cox" or fit.models.outcome_learner is not None:
         return None
-    tables = {}
-    for arm, name in enumerate(ARMS):
-        model = fit.survival_model("outcome", arm)
+    tables: dict[str, pd.DataFrame] = {}
+    for (arm, name), process in product(enumerate(fit.study.arm_names), fit.study.processes):
+        model, competing = fit.survival_model(process, arm), process == "competing"
         if isinstance(model, CoxModel) and len(model.times) > 2 and not model.penalised:
-            table = _schoenfeld_test(fit, arm, model)
+            table = _schoenfeld_test(fit, arm, 1 + competing, model)
             if table is None:
                 fit.notes.append(f"Proportional hazards could not be tested in the {name} arm.")
             elif len(table):
-                tables[name] = table
+                table = table.add_suffix(", competing event" * competing, axis=0)
+                tables[name] = pd.concat([tables.get(name), table])
     if not tables:
         return None
     table = pd.concat(tables, names=["arm", "term"])
@@ -195,7 +202,7 @@ def proportional_hazards(fit: Nuisances, found: list[str]) -> pd.DataFrame | Non
     return table
 
 
-def _schoenfeld_test(fit: Nuisances, arm: int, model: CoxModel) -> pd.DataFrame | None:
+def _schoenfeld_test(fit: Nuisances, arm: int, cause: int, model: CoxModel) -> pd.DataFrame | None:
     from lifelines import CoxPHFitter
     from lifelines.exceptions import ConvergenceError, ConvergenceWarning
     from lifelines.statistics import proportional_hazard_test
@@ -210,7 +217,7 @@ def _schoenfeld_test(fit: Nuisances, arm: int, model: CoxModel) -> pd.DataFrame 
     x = features.source[rows][:, keep]
     data = pd.DataFrame((x - x.mean(axis=0)) / x.std(axis=0)).add_prefix("x")
     terms = list(data.columns)
-    data = data.assign(time=fit.study.time[rows], event=fit.study.event[rows])
+    data = data.assign(time=fit.study.time[rows], event=1 * (fit.study.event[rows] == cause))
     with warnings.catch_warnings():
         for kind in (ConvergenceWarning, RuntimeWarning):
             warnings.simplefilter("error", kind)  # the caller reports a test that failed

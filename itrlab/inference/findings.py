@@ -9,11 +9,13 @@ import pandas as pd
 
 from itrlab._support.arrays import Array
 from itrlab.advice import Advice, Evidence, for_patients
+from itrlab.errors import require_choice, require_two_arms
 from itrlab.estimands import Estimand
-from itrlab.estimators import score
-from itrlab.inference.comparators import Comparator, rivals
+from itrlab.estimators import judge, score
+from itrlab.inference.comparators import Comparator, difference_name, gain_name, rivals, value_name
 from itrlab.inference.diagnostics import Diagnostics
 from itrlab.inference.honest import Honest
+from itrlab.inference.incidence import Incidences, incidence
 from itrlab.inference.sensitivity import Sensitivity
 from itrlab.inference.standard_errors import Estimate
 from itrlab.nuisance import Nuisances
@@ -55,24 +57,74 @@ class Findings:
         return self.fits[0].estimand
 
     @property
+    def outcome(self) -> str:
+        """The estimand in words."""
+        return self.estimand.label_with(self.study.competing)
+
+    @property
     def value(self) -> Estimate:
         """The rule's value on all the data. If these data chose the rule, it is optimistic."""
         return self.estimates["value"]
 
     @property
     def treat_all(self) -> Estimate:
-        """The value of treating everyone."""
+        """The value of treating everyone, when there are two arms."""
+        require_two_arms("treat_all", self.study.arms, "Use arm_values")
         return self.estimates["treat_all"]
 
     @property
     def treat_none(self) -> Estimate:
-        """The value of treating nobody."""
+        """The value of treating nobody, when there are two arms."""
+        require_two_arms("treat_none", self.study.arms, "Use arm_values")
         return self.estimates["treat_none"]
 
     @property
+    def arm_values(self) -> dict[str, Estimate]:
+        """The value of giving each arm to everyone, by its label."""
+        arms = self.study.arms
+        return {label: self.estimates[value_name(arms, arm)] for arm, label in enumerate(arms)}
+
+    def gain_over(self, arm: str) -> Estimate:
+        """Return the rule's gain over one arm for all: the honest one, if there is one."""
+        arms = self.study.arms
+        require_choice("An arm", str(arm), arms)
+        if self.honest:
+            return self.honest.gain_over(arms, arms.index(str(arm)))
+        return self.estimates[gain_name(arms, arms.index(str(arm)))]
+
+    def difference(self, arm: str, other: str) -> Estimate:
+        """Return the value of one arm for all, minus another's. Give their labels.
+
+        If the estimator has no interval, this is the honest value's held-out estimate.
+        """
+        arms = self.study.arms
+        for label in (arm, other):
+            require_choice("An arm", str(label), arms)
+        a, b = arms.index(str(arm)), arms.index(str(other))
+        if a == b:
+            return Estimate(0.0, 0.0)
+        effect = self.estimates[name := difference_name(arms, max(a, b), min(a, b))]
+        if not effect.ci and self.honest and self.honest.estimates:
+            effect = self.honest.estimates[name]
+        return effect if a > b else Estimate(-effect.estimate, effect.se)
+
+    @property
     def treated_share(self) -> float:
-        """The share of the target that the rule treats, by design weight."""
+        """The share of the target that the rule gives any arm but the reference."""
         return self.scores.treated_share(self.rule)
+
+    @property
+    def arm_shares(self) -> dict[str, float]:
+        """The share of the target that the rule gives each arm, by design weight."""
+        shares = self.scores.arm_shares(self.rule).values()
+        return dict(zip(self.study.arms, shares, strict=True))
+
+    @cached_property
+    def incidence(self) -> Incidences | None:
+        """Each cause's cumulative incidence by the horizon. None without a competing event."""
+        if not self.study.competing:
+            return None
+        return incidence(self.fits, judge(self.estimator), self.rule)
 
     @property
     def budget(self) -> float | None:
@@ -82,7 +134,7 @@ class Findings:
     @property
     def rivals(self) -> Mapping[str, Comparator]:
         """The comparators that the rule must beat."""
-        return rivals(self.budget)
+        return rivals(self.study.arms, self.budget)
 
     @property
     def gains(self) -> Mapping[str, Estimate]:
@@ -114,25 +166,27 @@ class Findings:
         """
         study, x = self.study, self.study.x[self._patients]
         table = pd.DataFrame(
-            {"recommendation": self._votes().astype(int), "imputed": np.isnan(x).any(axis=1)},
+            {"recommendation": (votes := self._votes()), "imputed": np.isnan(x).any(axis=1)},
             index=np.flatnonzero(study.kept_target if study.m else study.kept_source),
         )
         if self.relearned:
-            table["flip_rate"] = np.abs(table["recommendation"] - self._relearned_share)
+            others = np.arange(len(study.arms))[:, None] != votes
+            table["flip_rate"] = (others * self._relearned_shares).sum(axis=0)
         source = study.x[: study.n]
         outside = ((x < np.nanmin(source, axis=0)) | (x > np.nanmax(source, axis=0))).any(axis=1)
         return table.join(for_patients(self.evidence, table["recommendation"], outside))
 
     def _votes(self) -> Array:
-        """Flag the patients whom most imputations treat. Under a budget, the surest go first."""
-        share = self._share_treating([self.rule])
-        treated = share >= 0.5
+        """Return the arm that most imputations give. Under a budget, the surest go first."""
+        shares = self._shares([self.rule])
+        last_first = np.argsort(-self.study.arm_ranks)  # of two arms, a tie goes to treatment
+        votes = last_first[shares[last_first].argmax(axis=0)]
         if self.budget is not None and len(self.fits) > 1:
             tables = [score(fit, self.estimator) for fit in self.fits]
             weights = np.mean([table.weights[self._patients] for table in tables], axis=0)
-            order = np.argsort(-share, kind="stable")
-            treated[order[weights[order].cumsum() > self.budget + 1e-12]] = False
-        return treated
+            order = np.argsort(-shares[1], kind="stable")
+            votes[order[weights[order].cumsum() > self.budget + 1e-12]] = 0
+        return votes
 
     @property
     def stability(self) -> dict[str, float] | None:
@@ -151,13 +205,15 @@ class Findings:
         return slice(self.study.n if self.study.m else 0, None)
 
     @cached_property
-    def _relearned_share(self) -> Array:
-        return self._share_treating(self.relearned)
+    def _relearned_shares(self) -> Array:
+        return self._shares(self.relearned)
 
-    def _share_treating(self, rules: Sequence[Rule]) -> Array:
+    def _shares(self, rules: Sequence[Rule]) -> Array:
+        """Return how often these rules, over the imputations, give each arm to each patient."""
         tables = [fit.study.x[self._patients] for fit in self.fits]
-        total = np.zeros(len(tables[0]))
+        arms = np.arange(len(self.study.arms))[:, None]
+        total = np.zeros((len(arms), len(tables[0])))
         for rule in rules:
             for x in tables:
-                total += rule.decide(x, self.study.covariates)
+                total += rule.decide(x, self.study.covariates) == arms
         return total / (len(rules) * len(tables))

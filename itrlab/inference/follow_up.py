@@ -12,7 +12,6 @@ from itrlab.estimators import SOURCE_ONLY
 from itrlab.inputs.covariates import decode
 from itrlab.nuisance import Nuisances
 from itrlab.nuisance.censoring import just_before
-from itrlab.nuisance.fitted import ARMS
 from itrlab.study import Study
 
 FEW_AT_RISK = 10
@@ -22,11 +21,12 @@ LOW_CHANCE, NOTABLE_SHARE, MOST_ROWS = 0.05, 0.1, 2000
 def follow_up(study: Study, estimand: Estimand, found: list[str]) -> pd.DataFrame:
     """Compare each arm's follow-up with the horizon, and refuse a horizon beyond it."""
     horizon, rows = estimand.horizon, {}
-    for arm, name in enumerate(ARMS):
+    for arm, name in enumerate(study.arm_names):
         time, event = study.time[study.treatment == arm], study.event[study.treatment == arm]
         rows[name] = {
             "patients": len(time),
-            "events by horizon": int(event[time <= horizon].sum()),
+            "events by horizon": int(np.sum(event[time <= horizon] == 1)),
+            "competing events": int(np.sum(event[time <= horizon] == 2)),
             "censored before horizon": int((~estimand.is_complete(time, event)).sum()),
             "followed to horizon": int((time >= horizon).sum()),
             "longest follow-up": float(time.max()),
@@ -55,16 +55,26 @@ def follow_up(study: Study, estimand: Estimand, found: list[str]) -> pd.DataFram
             )
         if not row["events by horizon"]:
             found.append(
-                f"The {name} arm has no events by the horizon, so its survival is flat at 1 and "
+                f"The {name} arm has no events by the horizon, so its curve is flat and "
                 "the intervals show too little uncertainty. Check the event coding and the horizon."
             )
-    return pd.DataFrame.from_dict(rows, orient="index")
+    table = pd.DataFrame.from_dict(rows, orient="index")
+    return table if study.competing else table.drop(columns="competing events")
 
 
 def kaplan_meier(time: Array, event: Array, until: float) -> float:
-    """Return the share still free of the event at a time."""
-    when, events = np.unique(time[(event == 1) & (time <= until)], return_counts=True)
+    """Return the share still free of any event at a time."""
+    when, events = np.unique(time[(event > 0) & (time <= until)], return_counts=True)
     return float(np.prod(1 - events / (len(time) - np.searchsorted(np.sort(time), when))))
+
+
+def aalen_johansen(time: Array, event: Array) -> tuple[Array, Array]:
+    """Return the distinct times, and each cause's cumulative incidence at them, in a row each."""
+    when, place = np.unique(time, return_inverse=True)
+    at_risk = len(time) - np.searchsorted(np.sort(time), when)
+    hazards = np.array([np.bincount(place, event == cause) for cause in (1, 2)]) / at_risk
+    free_before = np.cumprod(np.append(1, 1 - hazards.sum(axis=0)))[:-1]
+    return when, np.cumsum(free_before * hazards, axis=1)
 
 
 class Population(NamedTuple):
@@ -98,11 +108,11 @@ def rarely_followed(fit: Nuisances, who: Population, found: list[str]) -> None:
         x = study.features(fit.models.formula(process, arm)).pooled[rows]
         return np.exp(-fit.survival_model(process, arm).cumulative_hazard(x, time)[:, 0])
 
-    for arm, name in enumerate(ARMS):
+    for arm, name in enumerate(study.arm_names):
         low = chance("censoring", arm, just_before(horizon)) < LOW_CHANCE
         if not low.any():
             continue
-        survivors = weights * chance("outcome", arm, horizon)
+        survivors = weights * np.prod([chance(p, arm, horizon) for p in study.processes], axis=0)
         # Under 1% of all patients cannot move a value much, however few the survivors are.
         if survivors @ low >= max(NOTABLE_SHARE * survivors.sum(), 0.01):
             found.append(

@@ -1,6 +1,6 @@
 """The honest value: learn a rule on some folds, and score it on the patients it never saw."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -11,14 +11,15 @@ import pandas as pd
 from itrlab._support.arrays import Array, child_seed
 from itrlab._support.parallel import Workers
 from itrlab.errors import FitError
-from itrlab.estimators import SOURCE_ONLY, score
-from itrlab.inference.comparators import reported_terms, rivals, totals
+from itrlab.estimators import judge, score
+from itrlab.inference.comparators import gain_name, reported_terms, rivals, totals
 from itrlab.inference.standard_errors import Estimate, influence_variances, pool_by_name
 from itrlab.nuisance import Nuisances
 from itrlab.nuisance.folds import Folds, require_rows
 from itrlab.nuisance.imputation import impute_again
 from itrlab.rules import Rule
-from itrlab.search.genetic import MOST_ROWS, Effort
+from itrlab.search.genetic import Effort
+from itrlab.search.landscape import MOST_ROWS
 from itrlab.search.rule_class import RuleClass
 
 # Dozens of rules are learned, and the last decimals of a maximum do not carry to new patients.
@@ -34,44 +35,52 @@ class Honest:
     ----------
     value : Estimate
         The held-out value.
-    gain_over_all : Estimate
-        Its gain over treating everyone.
-    gain_over_none : Estimate
-        Its gain over treating nobody.
+    gain_over_all : Estimate or None
+        Its gain over treating everyone. With several arms, see `gains`.
+    gain_over_none : Estimate or None
+        Its gain over treating nobody, likewise.
     gain_over_random : Estimate or None
         Under a budget, the gain over spending that budget at random.
     treated_share : float
-        The share of held-out patients whom the rules treat.
+        The share of held-out patients whom the rules give any arm but the reference.
     folds : int
         The folds of one split.
     repeats : int
         The number of splits.
     split_error : float
-        The standard error with which the weaker gain would change under another seed.
-    all_over_none : Estimate or None
-        The average effect, by the same held-out scores.
+        The standard error with which the weakest gain would change under another seed.
+    estimates : dict of str to Estimate
+        Every quantity of `Result.estimates`, by the same held-out scores.
+    arms : tuple of str
+        The arms' labels, if there are more than two.
     """
 
     value: Estimate
-    gain_over_all: Estimate
-    gain_over_none: Estimate
+    gain_over_all: Estimate | None
+    gain_over_none: Estimate | None
     gain_over_random: Estimate | None
     treated_share: float
     folds: int
     repeats: int
     split_error: float
-    all_over_none: Estimate | None = None
+    estimates: Mapping[str, Estimate] | None = None
+    arms: tuple[str, ...] = ()
 
     @property
     def gains(self) -> dict[str, Estimate]:
-        """The two gains that the verdict rests on. A budget puts treat-all out of reach."""
-        if self.gain_over_random is None:
-            return {"all": self.gain_over_all, "none": self.gain_over_none}
-        return {"random": self.gain_over_random, "none": self.gain_over_none}
+        """The gains that the verdict rests on: over each arm, or under a budget over a lottery."""
+        if self.arms:
+            return {label: self.gain_over(self.arms, arm) for arm, label in enumerate(self.arms)}
+        names = "random" if self.gain_over_random else "all", "none"
+        return {name: getattr(self, f"gain_over_{name}") for name in names}
+
+    def gain_over(self, arms: Sequence[str], arm: int) -> Estimate:
+        """Return the gain over giving everyone the arm at this position."""
+        return (self.estimates or vars(self))[gain_name(arms, arm)]  # a pickle may have none
 
     @property
     def personalising_helps(self) -> bool:
-        """Whether the intervals of both gains lie above zero."""
+        """Whether the intervals of all the gains lie above zero."""
         return all(gain.above_zero for gain in self.gains.values())
 
     @property
@@ -84,8 +93,8 @@ class Honest:
         """Return the honest results as JSON data."""
         return {
             "value": self.value.to_dict(),
-            "gain_over_all": self.gain_over_all.to_dict(),
-            "gain_over_none": self.gain_over_none.to_dict(),
+            "gain_over_all": self.gain_over_all and self.gain_over_all.to_dict(),
+            "gain_over_none": self.gain_over_none and self.gain_over_none.to_dict(),
             "gain_over_random": self.gain_over_random and self.gain_over_random.to_dict(),
             "personalising_helps": self.personalising_helps,
             "borderline": self.borderline,
@@ -144,20 +153,20 @@ def _one_split(
     folds = Folds.draw(study, count, seed, by_event=False)  # not even the split reads an outcome
     # Whatever learned the rule, a doubly robust estimator judges it: outcome regression alone
     # would never look at the held-out outcomes.
-    judge = "dr" if estimator in SOURCE_ONLY else "acw"
+    robust = judge(estimator)
     blind = Nuisances(study, fit.estimand, fit.models, seed, folds)
     # Imputing without arm and outcome would bring confounding back. Only decisions stay blind.
     held_out = blind if gaps is None else _seeing_outcomes(blind, gaps, child_seed(seed, count))
     if rule_class.shrunk:  # a little more power; the plain searches keep their released results
         held_out.pool_propensity()
-    scores = score(held_out, judge)
+    scores = score(held_out, robust)
 
-    decisions, fold_of = np.empty(len(study.x)), np.append(folds.source, folds.target)
+    decisions, fold_of = np.empty(len(study.x), int), np.append(folds.source, folds.target)
     for fold, rule in enumerate(fold_rules(blind, folds, estimator, rule_class, seed, gaps)):
         decisions[fold_of == fold] = rule.decide(study.x[fold_of == fold], study.covariates)
     terms = reported_terms(scores, decisions, rule_class.budget)
-    variances = influence_variances(held_out, terms, judge)
-    return totals(terms), variances, float(scores.weights @ decisions)
+    variances = influence_variances(held_out, terms, robust)
+    return totals(terms), variances, float(scores.weights @ (decisions > 0))
 
 
 def honest_value(
@@ -205,17 +214,19 @@ def honest_value(
     pooled = pool_by_name(estimates, variances)
 
     # The verdict turns on the gain whose lower limit is least.
-    gains = [f"gain_over_{name}" for name in rivals(rule_class.budget)]
+    arms = fits[0].study.arms
+    gains = [f"gain_over_{name}" for name in rivals(arms, rule_class.budget)]
     limits = estimates[gains] - 1.96 * np.sqrt(variances[gains])
     weakest = limits[limits.mean().idxmin()]
     return Honest(
         value=pooled["value"],
-        gain_over_all=pooled["gain_over_all"],
-        gain_over_none=pooled["gain_over_none"],
+        gain_over_all=pooled["gain_over_all"] if len(arms) == 2 else None,
+        gain_over_none=pooled["gain_over_none"] if len(arms) == 2 else None,
         gain_over_random=None if rule_class.budget is None else pooled["gain_over_random"],
         treated_share=float(np.mean(shares)),
         folds=folds,
         repeats=repeats,
         split_error=float(weakest.sem()) if repeats > 1 else np.inf,
-        all_over_none=pooled["all_over_none"],
+        estimates=pooled,
+        arms=arms if len(arms) > 2 else (),
     )

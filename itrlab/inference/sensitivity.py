@@ -21,7 +21,6 @@ from itrlab.inference.standard_errors import Estimate
 from itrlab.inputs.covariates import decode, owners
 from itrlab.inputs.formulas import involvement
 from itrlab.nuisance import Nuisances
-from itrlab.nuisance.fitted import ARMS
 from itrlab.rules import Rule
 
 
@@ -113,8 +112,7 @@ def analyse_sensitivity(
     delta: float,
 ) -> Sensitivity:
     """Bound the gains of a rule, and benchmark δ against the measured covariates."""
-    treated = ARMS.index("treated")
-    treats = {name: rival.chances[treated] for name, rival in rivals(budget).items()}
+    treats = {name: rival.chances[1] for name, rival in rivals(fits[0].study.arms, budget).items()}
     differ = {k: treated_share * (1 - b) + (1 - treated_share) * b for k, b in treats.items()}
     tables = [_leave_each_out(fit, rule, treats) for fit in fits]
     moves = pd.concat(tables).groupby(level=0).mean()

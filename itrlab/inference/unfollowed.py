@@ -13,7 +13,6 @@ from itrlab._support.arrays import Array
 from itrlab.errors import listing
 from itrlab.inference.follow_up import FEW_AT_RISK, Population, kaplan_meier
 from itrlab.inputs.covariates import Covariate, owners
-from itrlab.nuisance.fitted import ARMS
 from itrlab.study import Study
 
 LEVEL = 0.01  # the chance of a false alarm in a study, shared among all the groups
@@ -38,8 +37,9 @@ def unfollowed_groups(
 
     `recorded` is the study before imputation, whose missing values count for no group.
     """
-    arms = {"either arm": np.ones(study.n, bool)}  # together first, where the evidence is strongest
-    arms |= {f"the {name} arm": study.treatment == arm for arm, name in enumerate(ARMS)}
+    # All together first, where the evidence is strongest.
+    arms = {"either arm" if len(study.arms) == 2 else "any arm": np.ones(study.n, bool)}
+    arms |= {f"the {name} arm": study.treatment == arm for arm, name in enumerate(study.arm_names)}
     level, owner = LEVEL / (len(arms) * len(study.covariates)), owners(study.covariates)
     named, lost, grave = np.zeros(len(study.x), bool), np.zeros(len(study.x), bool), []
     for where, arm in arms.items():

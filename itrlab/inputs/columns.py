@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from numbers import Real
@@ -40,6 +40,17 @@ def key(text: Any) -> str:
     """Return the form in which names and labels are compared: 1, 1.0 and " 1" are one label."""
     plain = tidy(text).casefold()
     return re.sub(r"^([+-]?\d+)[.,]0+$", r"\1", plain) if not _is_ambiguous(plain) else plain
+
+
+def split_known(text: str, is_known: Callable[[str], bool]) -> list[str]:
+    """Split "a,b,c" at its commas, except those within a known name."""
+    parts, found = text.split(","), []
+    while parts:
+        spans = range(min(len(parts), 10), 0, -1)
+        length = next((n for n in spans if is_known(",".join(parts[:n]))), 1)
+        found.append(",".join(parts[:length]).strip())
+        parts = parts[length:]
+    return [name for name in found if name]
 
 
 def parse_number(text: str, decimal: str) -> float:

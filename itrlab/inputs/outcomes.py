@@ -1,17 +1,21 @@
 """Reading follow-up time, the event, the treatment and the design weights."""
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from itrlab._support.arrays import Array
-from itrlab.errors import InputError, listing
-from itrlab.inputs.columns import NO, YES, Column, key
+from itrlab.errors import InputError, joined, listing
+from itrlab.inputs.columns import NO, YES, Column, key, split_known, tidy
+
+MOST_ARMS = 8
 
 # Under such names 1 may well mean the opposite of what the library needs.
 _DOUBTFUL_EVENT = re.compile(r"cnsr|cens(?!us)|zens|alive|surviv(e|or)|^survival$|event.?free")
 _DOUBTFUL_TREATMENT = re.compile(r"^(is.?)?(placebo|control|untreated)(.?(arm|group))?$")
+_PLAINLY_CENSORED = re.compile(r"^(0|no?|false|none|alive|cens.*)$")
 
 
 def read_time(column: Column) -> Array:
@@ -36,8 +40,8 @@ def read_weights(column: Column) -> Array:
     return weights
 
 
-def read_event(column: Column, value: Any, notes: list[str]) -> Array:
-    """Return 1 for an event, 0 for censoring and NaN where missing, and note the coding."""
+def read_event(column: Column, value: Any, competing: Any, notes: list[str]) -> Array:
+    """Return 0 for censoring, 1 for the event, 2 for a competing one, and NaN where missing."""
     codes, labels = column.labels()
     if value is None and _DOUBTFUL_EVENT.search(key(column.name)):
         raise InputError(
@@ -45,25 +49,47 @@ def read_event(column: Column, value: Any, notes: list[str]) -> Array:
             f"and other data use 1. It holds {listing(sorted(labels))}. Say which value is the "
             "event with --event-value (event_value in Python)."
         )
-    chosen = _choose(column, labels, value, "the event", "event")
-    others = sorted(label for label, is_event in zip(labels, chosen, strict=True) if not is_event)
-    notes.append(_coding(column, labels, chosen, "the event", "censoring"))
+    rival = _competing(labels, competing)
+    if value is None:
+        chosen = np.zeros(len(labels), bool)
+        chosen[~rival] = _ones(column, _among(labels, ~rival), "the event", "event")
+        if rival.any() and not chosen.any():
+            raise _ask(column, labels, "the event", "event")
+    else:
+        values = [value] if _is_one_number(column, labels, value) else _listed(value, labels)
+        chosen = np.any([_find(column, labels, v, "--event-value") for v in values], axis=0)
+    if (chosen & rival).any():
+        raise InputError(
+            f"{listing(_among(labels, chosen & rival))} cannot be both the event and a competing "
+            "one. Give each code to only one of --event-value and --competing-value."
+        )
+    cause, meanings = chosen + 2 * rival, {1: "the event", 2: "a competing event", 0: "censoring"}
+    notes.append(_coding(column, labels, cause, meanings))
+    others = sorted(_among(labels, cause == 0))
+    for code in [] if competing is None else _listed(competing, labels):
+        if not _flag(labels, code).any():
+            # A slip of the pen would turn the competing events into censoring.
+            if not all(_PLAINLY_CENSORED.match(key(label)) for label in others):
+                raise _absent(column, labels, code, "--competing-value")
+            notes.append(f"No row of {column.name!r} has the competing value {code!r}.")
     if len(others) > 1:
         notes.append(
             f"The codes {listing(others)} all count as censoring. If any marks a competing risk, "
-            "the results describe a world in which that risk has been removed."
+            "the results describe a world in which that risk has been removed: name it with "
+            "--competing-value. If any is the event too, add it to --event-value."
         )
-    return np.append(chosen, np.nan)[codes]
+    return np.append(cause, np.nan)[codes]
 
 
-def read_treatment(column: Column, value: Any, notes: list[str]) -> Array:
-    """Return 1 for treated, 0 for control and NaN where missing, and note the coding."""
+def read_treatment(column: Column, value: Any, notes: list[str]) -> tuple[Array, tuple[str, ...]]:
+    """Return 1 for treated, 0 for control and NaN where missing, and the two arms' labels."""
     codes, labels = column.labels()
     if len(labels) > 2:
+        example = ",".join(sorted(labels)[:MOST_ARMS])
         raise InputError(
-            f"The {column.place} has {len(labels)} arms: {listing(sorted(labels))}. A rule chooses "
-            "between two. Keep the rows of two arms, or merge arms, and name one with "
-            "--treated-value."
+            f"The {column.place} has {len(labels)} arms: {listing(sorted(labels))}. Name those to "
+            f"compare, with the reference first, as in --arms {example} (arms in Python). Or "
+            "merge them into two, and name one with --treated-value."
         )
     if len(labels) < 2:
         raise InputError(
@@ -72,50 +98,129 @@ def read_treatment(column: Column, value: Any, notes: list[str]) -> Array:
         )
     if value is None and _DOUBTFUL_TREATMENT.search(key(column.name)):
         raise _ask(column, labels, "treated", "treated")
-    chosen = _choose(column, labels, value, "treated", "treated")
-    notes.append(_coding(column, labels, chosen, "treated", "control"))
-    return np.append(chosen, np.nan)[codes]
-
-
-def arm_labels(column: Column, treatment: Array) -> tuple[str, str]:
-    """Return what the column calls the control and the treatment."""
-    codes, labels = column.labels()
-    control, treated = (str(labels[codes[np.argmax(treatment == arm)]]) for arm in (0, 1))
-    return control, treated
-
-
-def _choose(column: Column, labels: list[str], value: Any, meaning: str, option: str) -> Array:
-    """Flag the labels that mean 1."""
-    # `key` leaves 1.000 alone, since it may be a thousand. As a code it can only be 1.
-    keys = [re.sub(r"^1[.,]0+$", "1", key(label)) for label in labels]
     if value is None:
-        if not set(keys) <= YES | NO:
-            raise _ask(column, labels, meaning, option)
-        return np.array([k in YES for k in keys], float)
+        chosen = _ones(column, labels, "treated", "treated")
+    else:
+        chosen = _find(column, labels, value, "--treated-value")
+    notes.append(_coding(column, labels, chosen, {1: "treated", 0: "control"}))
+    return np.append(chosen, np.nan)[codes], (labels[chosen.argmin()], labels[chosen.argmax()])
+
+
+def read_arms(
+    column: Column, arms: Any, treated: Any, notes: list[str]
+) -> tuple[Array, tuple[str, ...]]:
+    """Return each row's position in `arms`, −1 if not there or NaN if missing, and the labels."""
+    codes, labels = column.labels()
+    wanted, position = _listed(arms, labels), np.full(len(labels), -1)
+    if not 2 <= len(wanted) <= MOST_ARMS:
+        raise InputError(
+            f"--arms takes from 2 to {MOST_ARMS} arms with commas between them, and was given "
+            f"{len(wanted)}. The {column.place} holds {listing(sorted(labels), 12)}."
+        )
+    for arm, value in enumerate(wanted):
+        found = _find(column, labels, value, "--arms")
+        if (position[found] >= 0).any():
+            raise InputError(f"The arm {value!r} is named twice in --arms. Name each once.")
+        position[found] = arm
+    if treated is not None and (
+        len(wanted) > 2 or (_flag(labels, treated) != (position == 1)).any()
+    ):
+        raise InputError(
+            "--arms already gives each arm its role: the first is the reference, or the control. "
+            "Leave out --treated-value."
+        )
+    names = tuple(_among(labels, position == arm)[0] for arm in range(len(wanted)))
+    if len(names) == 2:
+        notes.append(_coding(column, labels, position, {1: "treated", 0: "control"}))
+    else:
+        numbered = ", ".join(f"{arm} for {name}" for arm, name in enumerate(names))
+        notes.append(f"The arms of {column.name!r} are numbered {numbered}.")
+    rows = np.append(position, np.nan)[codes]
+    if left_out := np.count_nonzero(rows == -1):
+        notes.append(
+            f"Left out {left_out:,} of the {len(rows):,} rows of {column.table}, whose "
+            f"{column.name!r} is {listing(sorted(_among(labels, position < 0)))}."
+        )
+    return rows, names
+
+
+def _listed(values: Any, labels: list[str]) -> list[Any]:
+    """Read one value, a list, or "a,b", in which a label may itself have a comma."""
+    if isinstance(values, str):
+        known = {label.casefold() for label in labels}  # not `key`, to which "1,0" is 1
+        found = split_known(values, lambda text: tidy(text).casefold() in known)
+    else:
+        several = isinstance(values, Iterable) and not isinstance(values, bytes)
+        found = list(values) if several else [values]
+    return found or [""]
+
+
+def _is_one_number(column: Column, labels: list[str], value: Any) -> bool:
+    """Tell "1,0" as a number with a decimal comma from the two codes 1 and 0."""
+    if not (isinstance(value, str) and key(value) in map(key, labels)):
+        return False
+    return len(labels) <= 2 or "," in (column.stated_mark, column.file_mark)
+
+
+def _among(labels: list[str], flags: Array) -> list[str]:
+    return [label for label, flag in zip(labels, flags, strict=True) if flag]
+
+
+def _keys(labels: list[str]) -> list[str]:
+    # `key` leaves 1.000 alone, since it may be a thousand. As a code it can only be 1.
+    return [re.sub(r"^1[.,]0+$", "1", key(label)) for label in labels]
+
+
+def _ones(column: Column, labels: list[str], meaning: str, option: str) -> Array:
+    """Flag the labels that mean 1, in a column of 0/1, true/false or yes/no."""
+    if not set(_keys(labels)) <= YES | NO:
+        raise _ask(column, labels, meaning, option)
+    return np.array([k in YES for k in _keys(labels)], bool)
+
+
+def _flag(labels: list[str], value: Any) -> Array:
+    """Flag the labels that a value names."""
+    keys = _keys(labels)
     # YAML turns yes into True, so all the spellings of one truth value are taken as equal.
     wanted = next((group for group in (YES, NO) if key(value) in group), {key(value)})
     if key(value) in keys and not set(keys) <= YES | NO:
         wanted = {key(value)}
-    if not wanted & set(keys):
-        raise InputError(
-            f"No row of {column.place} has the value {value!r}. It holds "
-            f"{listing(sorted(labels))}. Give one of these as --{option}-value."
-        )
-    return np.array([k in wanted for k in keys], float)
+    return np.array([k in wanted for k in keys], bool)
+
+
+def _find(column: Column, labels: list[str], value: Any, option: str) -> Array:
+    if not (flags := _flag(labels, value)).any():
+        raise _absent(column, labels, value, option)
+    return flags
+
+
+def _competing(labels: list[str], values: Any) -> Array:
+    if values is None:
+        return np.zeros(len(labels), bool)
+    return np.any([_flag(labels, value) for value in _listed(values, labels)], axis=0)
+
+
+def _absent(column: Column, labels: list[str], value: Any, option: str) -> InputError:
+    return InputError(
+        f"No row of {column.place} has the value {value!r}. It holds "
+        f"{listing(sorted(labels))}. Give one of these as {option}."
+    )
 
 
 def _ask(column: Column, labels: list[str], meaning: str, option: str) -> InputError:
-    rest = " Every other code will count as censoring." if len(labels) > 2 else ""
+    rest = ""
+    if len(labels) > 2:
+        rest = " Every other code will count as censoring, unless --competing-value names it."
     return InputError(
         f"The {column.place} holds {listing(sorted(labels))}, and which one means {meaning} is "
         f"not certain. Say so with --{option}-value ({option}_value in Python).{rest}"
     )
 
 
-def _coding(column: Column, labels: list[str], chosen: Array, one: str, zero: str) -> str:
+def _coding(column: Column, labels: list[str], codes: Array, meanings: dict[int, str]) -> str:
     parts = [
-        f"{listing(sorted(np.array(labels)[chosen == flag]))} means {meaning}"
-        for flag, meaning in ((1, one), (0, zero))
-        if (chosen == flag).any()
+        f"{listing(sorted(_among(labels, codes == code)))} means {meaning}"
+        for code, meaning in meanings.items()
+        if (codes == code).any()
     ]
-    return f"In {column.name!r}, {' and '.join(parts)}."
+    return f"In {column.name!r}, {joined(parts)}."

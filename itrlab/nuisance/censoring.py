@@ -44,7 +44,7 @@ def residuals(
     their floored S_C(Ũ−). `merge` joins steps of S_C with no event between them: they share a Q.
     """
     (expect, x), (model, x_c) = outcome, censoring
-    ends, middles = _steps(model.times[model.times < estimand.horizon])
+    ends, middles = merged_steps(model.times[model.times < estimand.horizon])
     if merge:
         last = np.diff(expect.jumps.searchsorted(middles, side="right"), append=-1) != 0
         ends, middles = ends[last], middles[last]
@@ -71,10 +71,10 @@ def residuals(
     return k
 
 
-def _steps(jumps: Array) -> tuple[Array, Array]:
-    """Merge neighbouring jumps of S_C when there are very many, so that time grows as the rows.
+def merged_steps(jumps: Array) -> tuple[Array, Array]:
+    """Merge neighbouring jumps when there are very many, so that time grows as the rows.
 
-    Returns the last and the mean time of each step's jumps. The sum still telescopes exactly.
+    Returns the last and the mean time of each step's jumps. K's sum still telescopes exactly.
     """
     if len(jumps) <= MOST_JUMPS:
         return jumps, jumps

@@ -19,10 +19,10 @@ def backward_recursion(hazard: Array, y: Array) -> Array:
     """Return Q before the first jump and after each one, for curves × jumps of hazard.
 
     Q[k] = (1 − p[k]) y[k] + p[k] Q[k + 1], where p[k] is the chance of surviving jump k. The
-    last entry of `y` is the outcome of those who survive them all. Nothing is divided by S(u),
-    which underflows for high-risk patients.
+    last entry of `y` is the outcome of those who survive them all, and each curve may have its own
+    row of `y`. Nothing is divided by S(u), which underflows for high-risk patients.
     """
-    p = np.zeros((len(hazard), len(y)))
+    p = np.zeros((len(hazard), y.shape[-1]))
     p[:, :-1] = np.exp(-np.minimum(hazard, CERTAIN))
     # The recursion is a bidiagonal system, which BLAS solves without a loop in Python.
     band = np.empty((2, p.size), order="F")  # its unit diagonal is never read
@@ -55,39 +55,49 @@ class Expectation:
         return backward_recursion(hazard, self.y)[:, jumps_survived]
 
 
+class RiskGrid:
+    """Hazard ratios at which to tabulate a Cox model, and how to interpolate between them."""
+
+    def __init__(self, hazard: Array) -> None:
+        self.hazard, self.total = hazard, hazard.sum() or 1.0
+        # The grid is even in log(1 + total hazard), and ends where every jump is fatal.
+        least = hazard[hazard > 0].min(initial=self.total)
+        top = np.log1p(CERTAIN * self.total / least)
+        self.points = SPACING * np.arange(top / SPACING + POINTS)
+
+    def hazards(self, points: Array | slice) -> Array:
+        """Return the hazard of each jump, with a row for each of these grid points."""
+        return np.expm1(self.points[points])[:, None] / self.total * self.hazard
+
+    def locate(self, risk: Array) -> tuple[Array, Array]:
+        """Return the grid points around each patient, and the points' weights."""
+        size = len(self.points)
+        position = np.minimum(np.log1p(risk * self.total) / SPACING, size - 1)
+        first = np.minimum(np.maximum(position.astype(int) - 2, 0), size - POINTS)
+        powers = np.empty((POINTS, len(risk)))
+        powers[0], powers[1] = 1, position - first - 2.5
+        for degree in range(2, POINTS):
+            np.multiply(powers[degree - 1], powers[1], out=powers[degree])
+        return first + _AROUND, _LAGRANGE @ powers
+
+
 class CoxExpectation(Expectation):
     """Under a Cox model Q is a smooth function of one number, the risk, so a table serves all."""
 
     def __init__(self, model: CoxModel, estimand: Estimand) -> None:
         super().__init__(model, estimand)
         self.risk, self.block = model.risk, 4096
-        self.hazard = np.diff(model.baseline[: len(self.jumps)], prepend=0)
-        self.total = self.hazard.sum() or 1.0
-        # The grid is even in log(1 + total hazard), and ends where every jump is fatal.
-        least = self.hazard[self.hazard > 0].min(initial=self.total)
-        top = np.log1p(CERTAIN * self.total / least)
-        self.grid = SPACING * np.arange(top / SPACING + POINTS)
+        self.grid = RiskGrid(np.diff(model.baseline[: len(self.jumps)], prepend=0))
         self.table = np.empty((len(self.y), 0))  # a row for each number of jumps survived
 
     def _extend(self, size: int) -> None:
         """Fill the table only as far as patients need it. Few come near the end of the grid."""
-        if len(grid := self.grid[self.table.shape[1] : size]):
-            more = backward_recursion(np.expm1(grid)[:, None] / self.total * self.hazard, self.y)
+        if size > self.table.shape[1]:
+            more = backward_recursion(self.grid.hazards(slice(self.table.shape[1], size)), self.y)
             self.table = np.vstack([self.table.T, more]).T
 
-    def _locate(self, x: Array) -> tuple[Array, Array]:
-        """Return the grid points around each patient, and the points' weights."""
-        size = len(self.grid)
-        position = np.minimum(np.log1p(self.risk(x) * self.total) / SPACING, size - 1)
-        first = np.minimum(np.maximum(position.astype(int) - 2, 0), size - POINTS)
-        powers = np.empty((POINTS, len(x)))
-        powers[0], powers[1] = 1, position - first - 2.5
-        for degree in range(2, POINTS):
-            np.multiply(powers[degree - 1], powers[1], out=powers[degree])
-        return first + _AROUND, _LAGRANGE @ powers
-
     def _after(self, x: Array, jumps_survived: Array) -> Array:
-        points, weights = self._locate(x)
+        points, weights = self.grid.locate(self.risk(x))
         low, high = points[0].min(), points[-1].max() + 1
         self._extend(high)
         if len(jumps_survived) == 1:

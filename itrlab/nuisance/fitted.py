@@ -13,15 +13,15 @@ from itrlab.errors import FitError, InputError, listing
 from itrlab.estimands import Estimand
 from itrlab.inputs.formulas import Features
 from itrlab.nuisance import censoring
+from itrlab.nuisance.competing import expectation_of_causes
 from itrlab.nuisance.cox import Cox, CoxModel
-from itrlab.nuisance.expectation import Expectation, expectation
+from itrlab.nuisance.expectation import Expectation
 from itrlab.nuisance.folds import Folds
 from itrlab.nuisance.logistic import Logistic
 from itrlab.nuisance.models import Models
+from itrlab.nuisance.propensity import arm_chances
 from itrlab.nuisance.protocols import SurvivalLearner, SurvivalModel, for_horizon
 from itrlab.study import Study
-
-ARMS = ("control", "treated")
 
 # The choices behind each stored quantity. It is computed again only if one of them changes.
 _OUTCOME = ["outcome", "outcome_treated", "learner", "outcome_learner"]
@@ -29,8 +29,9 @@ _CENSORING = ["censoring", "learner", "censoring_learner"]
 DEPENDS_ON = {
     "q": ["calibration", "learner"],
     "odds": ["sampling"],
-    "propensity": ["propensity", "learner", "propensity_learner"],
+    "chances": ["propensity", "learner", "propensity_learner"],
     "outcome model": _OUTCOME,
+    "competing model": _OUTCOME,
     "expectation": [*_OUTCOME, "estimand"],
     "mu": [*_OUTCOME, "estimand"],
     "censoring model": _CENSORING,
@@ -108,26 +109,32 @@ class Nuisances:
 
     @property
     def pi(self) -> Array:
-        """The floored probability of each arm, of shape (n, 2)."""
-        treated = self.propensity
-        return np.maximum([1 - treated, treated], max(self.models.floor, 1e-100)).T
+        """The floored probability of each arm, of shape (n, arms)."""
+        return np.maximum(self.chances, max(self.models.floor, 1e-100))
+
+    @property
+    def propensity(self) -> Array:
+        """The probability of any arm but the reference, before the floor, of shape (n,)."""
+        return self.chances[:, 1:].sum(axis=1)
 
     @property
     @_stored
-    def propensity(self) -> Array:
-        """The probability of treatment before the floor, of shape (n,)."""
-        formula = self.models.propensity
+    def chances(self) -> Array:
+        """The probability of each arm before the floor, of shape (n, arms)."""
+        study, formula = self.study, self.models.propensity
+        chances = np.empty((len(study.arms), study.n))
         if not isinstance(formula, str | None):
-            return np.full(self.study.n, float(formula))
-        x, treated = self.study.features(formula).source, np.empty(self.study.n)
+            chances[:] = self.models.known_chances(len(study.arms))[:, None]
+            return chances.T
+        x, ranks = study.features(formula).source, study.arm_ranks
         learner = self.models.treatment_learner() if x.shape[1] else Logistic()
         for fold in range(self.folds.count):
             rows, held_out = self._training(fold), self.folds.source == fold
-            seen = x.compress(rows, axis=0)
-            model = learner.fit(seen, self.study.treatment[rows], child_seed(self.seed, 2, fold))
+            seen, new = x.compress(rows, axis=0), x.compress(held_out, axis=0)
+            arm, seed = ranks[study.treatment[rows]], child_seed(self.seed, 2, fold)
+            chances[:, held_out], model = arm_chances(learner, seen, arm, new, seed)
             self._note("propensity model", model, formula, seen)
-            treated[held_out] = model.probability(x.compress(held_out, axis=0))
-        return treated
+        return chances[ranks].T
 
     @property
     @_stored
@@ -156,13 +163,13 @@ class Nuisances:
     @property
     @_stored
     def mu(self) -> Array:
-        """μ(a, x) for the source rows and then the target rows, of shape (n + m, 2)."""
+        """μ(a, x) for the source rows and then the target rows, of shape (n + m, arms)."""
         fold_of = np.concatenate([self.folds.source, self.folds.target])
         distinct = self._stand_in == np.arange(len(fold_of))
-        mu = np.empty((2, len(fold_of)))
+        mu = np.empty((len(self.study.arms), len(fold_of)))
         for fold in range(self.folds.count):
             rows = np.flatnonzero((fold_of == fold) & distinct)
-            for arm in (0, 1):
+            for arm in range(len(mu)):
                 expect, x = self._expectation(arm, fold)
                 mu[arm][rows] = expect.mean(x.take(rows, axis=0))
         return mu.take(self._stand_in, axis=1).T
@@ -230,7 +237,7 @@ class Nuisances:
         if isinstance(self.models.treatment_learner(), Logistic):
             whole = Folds.draw(self.study, 1, self.seed)
             pooled = Nuisances(self.study, self.estimand, self.models, self.seed, whole)
-            self._cache[self._key("propensity")] = pooled.propensity
+            self._cache[self._key("chances")] = pooled.chances
 
     def subset(self, source_rows: Array, target_rows: Array, seed: int) -> "Nuisances":
         """Start again on some rows. Only the calibration weights, free of outcomes, carry over."""
@@ -266,7 +273,7 @@ class Nuisances:
         return other
 
     def survival_model(self, process: str, arm: int, fold: int = 0) -> SurvivalModel:
-        """Return one arm's fitted model of the "outcome" or the "censoring"."""
+        """Return one arm's fitted model of the "outcome", "competing" event or "censoring"."""
         return for_horizon(self._fitted(process, arm, fold), self.estimand.horizon)
 
     def _fitted(self, process: str, arm: int, fold: int) -> SurvivalModel:
@@ -277,20 +284,23 @@ class Nuisances:
         x = study.features(formula).source
         rows = np.flatnonzero(self._training(fold) & (study.treatment == arm))
         time, event = study.time[rows], study.event[rows]
-        matters = event if process == "outcome" else (event == 0) & (time < self.estimand.horizon)
+        code = {"censoring": 0, "outcome": 1, "competing": 2}[process]
+        ended = event == code
+        matters = ended if code else ended & (time < self.estimand.horizon)
         if not matters.any():
             return CoxModel.without_events(x.shape[1])
         learner: SurvivalLearner = Cox(near=self._whole_data.get(key))
         seed = 0
         if self.models.flexible and x.shape[1]:
             learner = self.models.survival_learner(process)
-            seed = child_seed(self.seed, 1, fold, arm, process == "outcome")
+            seed = child_seed(self.seed, 1, fold, study.arm_ranks[arm], code)
         if process == "censoring":
             # An event comes first, so that patient is no longer at risk of a tied censoring.
-            time, event = np.where(event == 1, censoring.just_before(time), time), 1 - event
+            time = np.where(ended, time, censoring.just_before(time))
         seen = x.take(rows, axis=0)
-        model = self._cache[key] = learner.fit(seen, time, event, seed)
-        self._note(f"{process} model of the {ARMS[arm]} arm", model, formula, seen)
+        model = self._cache[key] = learner.fit(seen, time, 1 * ended, seed)
+        name = "competing event's" if code == 2 else process
+        self._note(f"{name} model of the {study.arm_names[arm]} arm", model, formula, seen)
         return model
 
     def _key(self, quantity: str, fold: int | None = None, arm: int | None = None) -> _Key:
@@ -302,7 +312,7 @@ class Nuisances:
 
     def _training(self, fold: int) -> Array:
         rows = self.folds.training(fold)
-        if not 0 < np.count_nonzero(self.study.treatment & rows) < np.count_nonzero(rows):
+        if not np.bincount(self.study.treatment, rows, len(self.study.arms)).all():
             raise FitError("An arm has no patients to learn from. The trial is too small.")
         return rows
 
@@ -310,7 +320,7 @@ class Nuisances:
         """Yield each arm and fold, with its source rows. Copies of a patient are left out."""
         distinct = self._stand_in[: self.study.n] == np.arange(self.study.n)
         for fold in range(self.folds.count):
-            for arm in (0, 1):
+            for arm in range(len(self.study.arms)):
                 rows = (self.folds.source == fold) & (self.study.treatment == arm)
                 yield arm, fold, np.flatnonzero(rows & distinct)
 
@@ -331,5 +341,6 @@ class Nuisances:
         """Return the expected outcomes of one arm and fold, and everyone's features for them."""
         key = self._key("expectation", fold, arm)
         if key not in self._cache:
-            self._cache[key] = expectation(self.survival_model("outcome", arm, fold), self.estimand)
+            models = [self.survival_model(cause, arm, fold) for cause in self.study.processes]
+            self._cache[key] = expectation_of_causes(models, self.estimand)
         return self._cache[key], self.study.features(self.models.formula("outcome", arm)).pooled

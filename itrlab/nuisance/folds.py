@@ -24,7 +24,7 @@ class Folds:
             return cls(np.zeros(study.n, int), np.zeros(study.m, int), 1)
         require_rows("folds", count, study)
         rng = np.random.default_rng(seed)
-        strata = 2 * study.treatment + by_event * study.event
+        strata = 3 * study.arm_ranks[study.treatment] + by_event * study.event
         source = np.empty(study.n, int)
         source[np.lexsort((rng.random(study.n), strata))] = np.arange(study.n) % count
         return cls(source, rng.permutation(study.m) % count, count)
@@ -40,10 +40,10 @@ class Folds:
 
 def require_rows(option: str, count: int, study: Study) -> None:
     """Refuse more folds than leave each with two source patients from each arm."""
-    smaller = int(np.bincount(study.treatment, minlength=2).min())
+    smaller = int(np.bincount(study.treatment, minlength=len(study.arms)).min())
     if count > smaller // 2:
         remedy = f"Use at most {smaller // 2}." if smaller >= 4 else "Turn the splitting off."
         raise InputError(
             f"{option}={count} is more folds than the data can bear: each needs two patients from "
-            f"each arm, and the smaller arm has {smaller}. {remedy}"
+            f"each arm, and the smallest arm has {smaller}. {remedy}"
         )

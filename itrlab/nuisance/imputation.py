@@ -67,10 +67,14 @@ def impute_again(completed: Study, gaps: Array, seed: int) -> Study:
 
 
 def _outcome_terms(study: Study) -> Array:
-    pooled = Cox().fit(np.empty((study.n, 0)), study.time, study.event)
-    terms = np.column_stack([study.event, step_values(pooled.times, pooled.baseline, study.time)])
-    arm = study.treatment[:, None]
-    return np.hstack([arm, terms, arm * terms])
+    columns = []
+    for cause in range(1, 1 + max(study.event.max(), 1)):
+        ended = (study.event == cause) * 1
+        pooled = Cox().fit(np.empty((study.n, 0)), study.time, ended)
+        columns += [ended, step_values(pooled.times, pooled.baseline, study.time)]
+    terms = np.column_stack(columns)
+    arms = study.arm_ranks[study.treatment][:, None] == np.arange(1, len(study.arms))
+    return np.hstack([arms, terms, *(arm[:, None] * terms for arm in arms.T)])
 
 
 def _chain(

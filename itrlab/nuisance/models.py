@@ -1,8 +1,12 @@
 """The analyst's choice of nuisance models."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from itrlab._support.arrays import Array
 from itrlab.errors import InputError, require_choice, require_count, require_number
 from itrlab.nuisance.adapters import as_probability_learner, as_survival_learner
 from itrlab.nuisance.cox import Cox
@@ -21,11 +25,12 @@ class Models:
     Parameters
     ----------
     outcome : formula, optional
-        For the events. Each arm has its own fit.
+        For the events. Each arm has its own fit, and so does each cause.
     outcome_treated : formula, optional
-        For the treated arm's events, where they differ.
+        For the events of every arm but the reference, where they differ.
     propensity : formula or float, optional
         For treatment. A number, such as 0.5, is the known probability in a randomised trial.
+        With several arms, list the probability of each, as in 0.5, 0.25, 0.25.
     censoring : formula, optional
         For censoring. Each arm has its own fit.
     calibration : formula, optional
@@ -50,7 +55,7 @@ class Models:
 
     outcome: str | None = None
     outcome_treated: str | None = None
-    propensity: str | float | None = None
+    propensity: str | float | Sequence[float] | None = None
     censoring: str | None = None
     calibration: str | None = None
     sampling: str | None = None
@@ -66,11 +71,31 @@ class Models:
         require_number("floor", self.floor, 0, 0.5)
         if self.folds is not None:
             require_count("folds", self.folds)
-        if not isinstance(self.propensity, str | None) and not 0 < self.propensity < 1:
+        if isinstance(self.propensity, str | None):
+            return
+        if np.ndim(self.propensity):  # a tuple can be part of a key
+            object.__setattr__(self, "propensity", tuple(np.ravel(self.propensity).tolist()))
+        if not all(0 < chance < 1 for chance in np.ravel(self.propensity)):
             raise InputError(
                 f"A known probability of treatment lies strictly between 0 and 1, and "
                 f"{self.propensity!r} does not. Give such a number, or a formula."
             )
+
+    def known_chances(self, arms: int) -> Array:
+        """Return the probability of each arm, where `propensity` gives it in numbers."""
+        given = np.array(self.propensity, float)
+        if given.ndim == 0 and arms == 2:
+            return np.array([1 - given, given])
+        chances = np.full(arms, given) if given.ndim == 0 else given
+        if (
+            len(chances) != arms or abs(chances.sum() - 1) > 0.005 * arms
+        ):  # such as 0.33 three times
+            raise InputError(
+                f"The known probabilities of treatment, {self.propensity}, do not suit {arms} "
+                "arms. Give one for each, in the order of --arms, so that they sum to 1. Or give "
+                "the formula 1, which uses each arm's share of the source."
+            )
+        return chances / chances.sum()
 
     @property
     def flexible(self) -> bool:
@@ -84,14 +109,14 @@ class Models:
         return (5 if self.flexible else 1) if self.folds is None else max(self.folds, 1)
 
     def formula(self, process: str, arm: int) -> str | None:
-        """Return the formula for one arm's "outcome" or "censoring"."""
+        """Return the formula for one arm's "outcome", "competing" event or "censoring"."""
         if process == "censoring":
             return self.censoring
         return (self.outcome_treated or self.outcome) if arm else self.outcome
 
     def survival_learner(self, process: str) -> SurvivalLearner:
-        """Return the learner for the "outcome" or the "censoring"."""
-        own = getattr(self, f"{process}_learner")
+        """Return the learner for the "censoring", or else for either cause."""
+        own = self.censoring_learner if process == "censoring" else self.outcome_learner
         if own is not None:
             return as_survival_learner(own)
         return SurvivalForest() if self.learner == "forest" else Cox()

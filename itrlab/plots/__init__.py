@@ -1,9 +1,10 @@
 """Figures for analyses and simulations. Each function returns a matplotlib figure."""
 
-from itrlab.plots.diagnostics import balance, kaplan_meier, overlap, weights
+from itrlab.plots.diagnostics import balance, cumulative_incidence, kaplan_meier, overlap, weights
 from itrlab.plots.results import (
     budget_curve,
     estimators,
+    incidence_curves,
     recommendations,
     search_history,
     sensitivity,
@@ -21,8 +22,10 @@ __all__ = [
     "box_plots",
     "budget_curve",
     "by_size",
+    "cumulative_incidence",
     "estimators",
     "flow_chart",
+    "incidence_curves",
     "kaplan_meier",
     "mark_synthetic",
     "overlap",

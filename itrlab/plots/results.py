@@ -8,16 +8,18 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from itrlab.errors import InputError
+from itrlab.inference.comparators import policy_name, single_arms
 from itrlab.inference.standard_errors import Estimate
 from itrlab.inputs.covariates import decode
-from itrlab.nuisance.fitted import ARMS
 from itrlab.plots.style import (
+    ARM_COLOURS,
+    ARM_DASHES,
+    ARM_MARKERS,
     BLACK,
     BLUE,
     COLOURS,
     GREY,
     ORANGE,
-    RED,
     figure,
     literal,
     mark_rejected,
@@ -26,21 +28,36 @@ from itrlab.report.words import value_rows
 from itrlab.result import Result
 from itrlab.rules import split_column
 
-_DASHES = {"the rule": "-", "treat all": "--", "treat none": ":"}
-_ADVICE = ["do not treat", "treat"]
+_UNITS = {  # with one cause, with a competing event, and for a good event
+    "rmst": ("RMST ({})", "Time not lost ({})", "Time after the good event ({})"),
+    "survival": ("Survival probability", "One minus the incidence", "Chance of the good event"),
+}
 
 
 def _unit(result: Result) -> str:
-    if (name := result.estimand.name) == "rmst":
-        return f"RMST ({literal(result.study.time_name)})"
-    return "Survival probability" if name == "survival" else literal(name)
+    name, kind = result.estimand.name, 2 if result.estimand.good_event else result.study.competing
+    if name not in _UNITS:
+        return literal(name)
+    return _UNITS[name][kind].format(literal(result.study.time_name))
+
+
+def _actions(result: Result) -> list[str]:
+    arms = result.study.arms
+    return ["do not treat", "treat"] if len(arms) == 2 else [f"give {literal(a)}" for a in arms]
+
+
+def _positions(result: Result) -> dict[str, int]:
+    """Return the arm behind each policy that gives everyone one, in the order of the tables."""
+    arms = result.study.arms
+    position = {policy_name(arms, arm): arm for arm in range(len(arms))}
+    return {name: position[name] for name in single_arms(arms)}
 
 
 def _intervals(ax: Axes, rows: dict[str, Estimate], colours: list[str]) -> None:
     for y, (estimate, colour) in enumerate(zip(rows.values(), colours, strict=True)):
         ax.plot(estimate.ci or [], [y, y] if estimate.ci else [], color=colour, lw=2)
         ax.plot(estimate.estimate, y, "o", color=colour)
-    ax.set_yticks(range(len(rows)), list(rows))
+    ax.set_yticks(range(len(rows)), [literal(name, 36) for name in rows])
     ax.set_ylim(len(rows) - 0.5, -0.5)
 
 
@@ -51,10 +68,11 @@ def _band(ax: Axes, x: ArrayLike, limits: pd.DataFrame, colour: str, alpha: floa
 
 def values(result: Result) -> Figure:
     """Plot the values, and the gains that the verdict rests on, with 95% intervals."""
-    rows = {k: v for k, v in value_rows(result).items() if "gain" not in k}
+    rows = {k: v for k, v in value_rows(result).items() if not k.startswith("Honest gain")}
     gains = {f"Over {result.rivals[name].words}": gain for name, gain in result.gains.items()}
-    fig, (top, bottom) = figure(2, height=3.5, height_ratios=[len(rows), len(gains)])
-    colours = [ORANGE if "optimistic" in name else BLUE for name in rows][:-2] + [RED, GREY]
+    arms, ratios = [ARM_COLOURS[a] for a in _positions(result).values()], [len(rows), len(gains)]
+    fig, (top, bottom) = figure(2, height=2.5 + len(arms) / 2, height_ratios=ratios)
+    colours = [ORANGE if "optimistic" in name else BLUE for name in rows][: -len(arms)] + arms
     _intervals(top, rows, colours)
     optimistic = result.rule_class is not None and result.honest is None
     _intervals(bottom, gains, [ORANGE if optimistic else BLUE] * len(gains))
@@ -65,32 +83,51 @@ def values(result: Result) -> Figure:
     return fig
 
 
+def _draw_curves(ax: Axes, curves: pd.DataFrame, result: Result) -> None:
+    arms = _positions(result)
+    for name, curve in curves.groupby("rule", sort=False):
+        colour, dash = BLUE, "-"
+        label = "the rule (in sample, optimistic)" if result.rule_class else name
+        if name in arms:
+            colour, dash, label = ARM_COLOURS[arms[name]], ARM_DASHES[arms[name]], literal(name)
+        ax.plot("time", "estimate", data=curve, ls=dash, c=colour, label=label, lw=2)
+        _band(ax, curve["time"], curve[["low", "high"]], colour, alpha=0.26 / len(arms))
+    ax.set_xlabel(f"Time ({literal(result.study.time_name)})")
+
+
 def survival_curves(result: Result) -> Figure:
-    """Plot survival under the rule, treat-all and treat-none, with pointwise bands."""
+    """Plot survival under the rule and under each arm for all, with pointwise bands."""
     fig, ax = figure()
-    for name, curve in result.survival_curves().groupby("rule", sort=False):
-        optimistic = name == "the rule" and result.rule_class is not None
-        label = "the rule (in sample, optimistic)" if optimistic else name
-        ax.plot("time", "estimate", _DASHES[name], data=curve, c=COLOURS[name], label=label, lw=2)
-        _band(ax, curve["time"], curve[["low", "high"]], COLOURS[name], alpha=0.13)
-    ax.set(xlabel=f"Time ({literal(result.study.time_name)})", ylabel="Share free of the event")
-    ax.set_ylim(0, 1.04)
+    _draw_curves(ax, result.survival_curves(), result)
+    free = f"Share free of {'either' if result.study.competing else 'the'} event"
+    ax.set(ylabel=free, ylim=(0, 1.04))
     ax.legend(loc="best")
     return fig
 
 
+def incidence_curves(result: Result) -> Figure:
+    """Plot each cause's cumulative incidence under the rule and each arm, with pointwise bands."""
+    causes = result.incidence_curves().groupby("cause", sort=False)
+    fig, (axes,) = figure(1, len(causes), height=3.7, sharey=True, squeeze=False)
+    for ax, (cause, curves) in zip(axes, causes, strict=True):
+        _draw_curves(ax, curves, result)
+        ax.set_title(f"The {cause}")
+    axes[0].set(ylabel="Cumulative incidence", ylim=(0, None))
+    fig.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    return fig
+
+
 def estimators(result: Result) -> Figure:
-    """Plot every estimator's value of the same rule, beside treat-all and treat-none."""
+    """Plot every estimator's value of the same rule, beside that of each arm for all."""
     table = result.compare_estimators()
     fig, ax = figure(height=1.5 + 0.27 * len(table))
     for y, (label, row) in enumerate(table.iterrows()):
         colour = COLOURS[label.lower()]
         ax.plot([row.min(), row.max()], [y, y], color=colour, lw=1)
-        for name, marker in zip(table.columns, "o^s", strict=True):
+        for name, marker in zip(table.columns, "o^sDvPX<>", strict=False):
             face = colour if name == "the rule" else "white"
-            ax.plot(
-                row[name], y, marker, mec=colour, mfc=face, ms=7, mew=1.5, label=None if y else name
-            )
+            key = None if y else literal(name)
+            ax.plot(row[name], y, marker, mec=colour, mfc=face, ms=7, mew=1.5, label=key)
     ax.set_yticks(range(len(table)), table.index)
     ax.set(xlabel=f"{_unit(result)}, in sample", ylim=(len(table) - 0.5, -0.5))
     fig.legend(loc="outside lower center", ncols=3)
@@ -98,11 +135,12 @@ def estimators(result: Result) -> Figure:
 
 
 def recommendations(result: Result, most: int = 3000) -> Figure:
-    """Plot whom the rule treats, against the two covariates that sway it most."""
+    """Plot who gets which arm, against the two covariates that sway it most."""
     study, advice = result.study, result.recommendations()["recommendation"].to_numpy()
     x = result.fits[0].study.x[-len(advice) :][:most]
     advice, rng = advice[:most], np.random.default_rng(0)
-    sway = np.abs((advice - advice.mean()) @ (x - x.mean(axis=0))) / (x.std(axis=0) + 1e-300)
+    given = advice == np.arange(len(study.arms))[:, None]
+    sway = np.abs(given @ (x - x.mean(axis=0))).max(axis=0) / (x.std(axis=0) + 1e-300)
     ranked = [study.columns[j] for j in np.argsort(-sway)]
     levels = {covariate.name: covariate.levels for covariate in study.covariates}
     ranked.sort(key=lambda column: column not in result.rule.columns)
@@ -122,11 +160,11 @@ def recommendations(result: Result, most: int = 3000) -> Figure:
     if len(points) == 1:
         points.append(rng.random(len(x)))
         ax.set(yticks=[], ylabel="Spread at random")
-    for decision, arm in enumerate(ARMS):
-        theirs, marker = np.array(points)[:, advice == decision], "xo"[decision]
-        ax.plot(*theirs, marker, ms=3, alpha=0.7, color=COLOURS[arm], label=_ADVICE[decision])
+    for arm, action in enumerate(_actions(result)):
+        theirs = np.array(points)[:, given[arm]]
+        ax.plot(*theirs, ARM_MARKERS[arm], ms=3, alpha=0.7, color=ARM_COLOURS[arm], label=action)
     mark_rejected(ax, result.rule)
-    fig.legend(loc="outside lower center", ncols=2, markerscale=2)
+    fig.legend(loc="outside lower center", ncols=4, markerscale=2)
     return fig
 
 
@@ -136,9 +174,10 @@ def stability(result: Result) -> Figure:
         raise InputError("Stability needs the rule of each resample. Fit with relearn=True.")
     table = result.recommendations()
     fig, ax = figure(height=3)
-    groups = [100 * table["flip_rate"][table["recommendation"] == d] for d in (0, 1)]
-    colours = [COLOURS[arm] for arm in ARMS]
-    ax.hist(groups, np.arange(0, 105, 5), stacked=True, color=colours, label=_ADVICE)
+    actions = _actions(result)
+    groups = [100 * table["flip_rate"][table["recommendation"] == a] for a in range(len(actions))]
+    colours = ARM_COLOURS[: len(actions)]
+    ax.hist(groups, np.arange(0, 105, 5), stacked=True, color=colours, label=actions)
     ax.set(xlabel="Resamples in which the recommendation flips (%)", ylabel="Patients")
     ax.legend(title="The rule says")
     return fig

@@ -21,6 +21,10 @@ COLOURS = {
     **{"source": ORANGE, "target": BLUE, "control": GREY, "treated": RED, "truth": BLACK},
     **{"the rule": BLUE, "treat all": RED, "treat none": GREY},
 }
+# The reference arm comes first. Blue is kept for the rule.
+ARM_COLOURS = (GREY, RED, GREEN, ORANGE, PURPLE, SKY, BLACK, "#8C510A")
+ARM_MARKERS = "xo^sDv+*"
+ARM_DASHES = (":", "--", "-.") * 3
 
 
 def use_style() -> None:

@@ -2,9 +2,18 @@
 
 from matplotlib.figure import Figure
 
-from itrlab._support.splits import merged, paths
-from itrlab.plots.style import BLACK, COLOURS, figure, literal, mark_rejected
+from itrlab.plots.style import (
+    ARM_COLOURS,
+    BLACK,
+    ORANGE,
+    PURPLE,
+    SKY,
+    figure,
+    literal,
+    mark_rejected,
+)
 from itrlab.rules import Split, TreeRule
+from itrlab.rules.splits import merged, paths
 
 
 def flow_chart(rule: TreeRule) -> Figure:
@@ -23,9 +32,9 @@ def flow_chart(rule: TreeRule) -> Figure:
                 ax.text((x + to) / 2, level + 0.5, answer, ha="center", va="center", bbox=gap)
                 draw(child, to, level + 1)
         else:
-            text, face, ink = (
-                ("Treat", COLOURS["treated"], "white") if node else ("Do not treat", "0.88", BLACK)
-            )
+            text = literal(rule.action(node)[0].upper() + rule.action(node)[1:], 14)
+            face = ARM_COLOURS[node] if node else "0.88"
+            ink = BLACK if face in ("0.88", ORANGE, PURPLE, SKY) else "white"
         box = {"boxstyle": "round,pad=0.5", "fc": face, "ec": BLACK}
         ax.text(x, level, text, ha="center", va="center", color=ink, bbox=box, size=11)
 

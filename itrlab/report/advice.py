@@ -3,16 +3,18 @@
 import numpy as np
 
 from itrlab.advice import Advice, Evidence
+from itrlab.errors import joined
 from itrlab.estimators import SOURCE_ONLY
 from itrlab.inference.answer import (
     answer,
-    average_effect,
+    best_arm,
     has_failed,
     learned_gain_limit,
     open_gain,
+    trade_off,
+    worse_arms,
 )
 from itrlab.inference.findings import Findings
-from itrlab.inference.standard_errors import Estimate
 from itrlab.inputs.covariates import decode
 from itrlab.report.words import failure, number_format, warnings
 
@@ -27,11 +29,16 @@ def advise(result: Findings) -> Advice | None:
     caveat = ""
     if result.study.has_target and result.estimator in SOURCE_ONLY:
         caveat = " This is advice for patients like the source's, not the target's."
+    caution = but = ""
+    if kind != "undecided" and trade_off(result):
+        caution = "Weigh the competing events before you act: this advice makes them more common. "
+        but = ", with more competing events"
     if kind == "personalise":
-        return Advice(kind, None, _use_the_rule(result, spec) + caveat, "the rule is supported")
+        sentence = caution + _use_the_rule(result, spec) + caveat
+        return Advice(kind, None, sentence, f"the rule is supported{but}")
 
     limit = open_gain(result)
-    lead = _undecided(result, spec) if arm is None else _one_arm(result, arm, spec)
+    lead = _undecided(result, spec) if arm is None else caution + _one_arm(result, spec)
     sentence = (
         f"{lead} The data leave open a gain from personalising of up to {limit:{spec}} for the "
         f"best rule, and up to {learned_gain_limit(result):{spec}} for one that this search "
@@ -39,7 +46,7 @@ def advise(result: Findings) -> Advice | None:
     )
     if arm is None:
         return Advice(kind, None, sentence, "the data do not decide", limit)
-    return Advice(kind, result.study.arms[arm], sentence, "better on average", limit)
+    return Advice(kind, result.study.arms[arm], sentence, f"better on average{but}", limit)
 
 
 def _use_the_rule(result: Findings, spec: str) -> str:
@@ -47,23 +54,38 @@ def _use_the_rule(result: Findings, spec: str) -> str:
     doubt = " The evidence is only just enough." * bool(result.honest and result.honest.borderline)
     return (
         "Use this rule, for patients within the source's range. It adds about "
-        f"{gain:{spec}} to the {result.estimand.label}, compared with the next best choice, which "
+        f"{gain:{spec}} to the {result.outcome}, compared with the next best choice, which "
         f"is {result.rivals[name].words}.{doubt}"
     )
 
 
-def _one_arm(result: Findings, arm: int, spec: str) -> str:
-    study, effect = result.study, average_effect(result)
-    gain = effect if arm else Estimate(-effect.estimate, effect.se)
+def _one_arm(result: Findings, spec: str) -> str:
+    study, (best, closest) = result.study, best_arm(result)
+    what, beside = f"the {'control' if best == study.arms[0] else 'treatment'}", ""
+    if len(study.arms) > 2:
+        what, beside = best, f", compared with {closest}, its closest rival"
     return (
-        f"Give everyone the {('control', 'treatment')[arm]} ({study.treatment_name} = "
-        f"{study.arms[arm]}). On average it adds {gain:{spec}} to the {result.estimand.label}, "
-        "and no rule is shown to do better."
+        f"Give everyone {what} ({study.treatment_name} = {best}). On average it adds "
+        f"{result.difference(best, closest):{spec}} to the {result.outcome}{beside}, and no rule "
+        "is shown to do better."
     )
 
 
 def _undecided(result: Findings, spec: str) -> str:
-    effect, outcome = average_effect(result), result.estimand.label
+    arms, outcome = result.study.arms, result.outcome
+    if len(arms) > 2:
+        (best, closest), worse = best_arm(result), worse_arms(result)
+        left = [arm for arm in arms if arm not in worse]
+        shown = f"{joined(worse)} {'is' if len(worse) == 1 else 'are'}" if worse else "no arm is"
+        return (
+            f"The data do not decide among {joined(left if len(left) > 1 else arms)}. Choose on "
+            "other grounds, such as harms, cost and the patient's wishes. Allowing for every "
+            f"comparison, {shown} shown to be worse than another arm on average. {best} has the "
+            f"highest estimate of the {outcome}, and leads {closest} by "
+            f"{result.difference(best, closest):{spec}}. No rule is shown to do better than one "
+            "arm for all."
+        )
+    effect = result.difference(arms[1], arms[0])
     if effect.above_zero:
         return (
             f"The data do not decide who should be treated. Treatment adds {effect:{spec}} to the "
@@ -88,7 +110,9 @@ def evidence(result: Findings) -> Evidence:
         estimand={
             "name": estimand.name,
             "horizon": float(estimand.horizon),
-            "label": estimand.label,
+            "label": result.outcome,
+            **({"competing_weight": float(estimand.competing_weight)} if study.competing else {}),
+            **({"good_event": True} if estimand.good_event else {}),
         },
         honest_gains={k: g.to_dict() for k, g in result.gains.items()} if result.honest else None,
         ranges={k: [float(np.nanmin(source[k])), float(np.nanmax(source[k]))] for k in numeric},

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from itrlab.advice import Evidence
-from itrlab.errors import listing
+from itrlab.errors import joined, listing
 from itrlab.rules import Rule
 
 
@@ -14,6 +14,9 @@ def applied(rule: Rule, patients: pd.DataFrame, advised: pd.DataFrame) -> str:
     """Return the advice, the count of patients and any warnings, for a terminal."""
     decisions, evidence = advised["recommendation"], rule.evidence
     count = f"The rule treats {decisions.sum():,} of {len(decisions):,} patients."
+    if rule.arms:
+        shares = joined(f"{a} to {(decisions == i).sum():,}" for i, a in enumerate(rule.arms))
+        count = f"The rule gives {shares} of {len(decisions):,} patients."
     if decisions.isna().any():
         count += f" {decisions.isna().sum():,} have no recommendation."
     lines = [evidence.advice.sentence, count] if evidence and evidence.advice else [count]

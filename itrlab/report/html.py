@@ -5,6 +5,8 @@ from html import escape
 from itrlab.inference.findings import Findings
 from itrlab.report.words import (
     heading,
+    incidence_heading,
+    incidence_rows,
     number_format,
     opening,
     rule_remarks,
@@ -22,7 +24,9 @@ def as_html(result: Findings) -> str:
     rows = []
     for label, estimate in value_rows(result).items():
         point, _, interval = format(estimate, spec).removesuffix(")").partition(" (95% CI ")
-        rows.append(f"<tr><th>{label}</th><td>{point}</td><td>{interval or 'none'}</td></tr>")
+        rows.append(
+            f"<tr><th>{escape(label)}</th><td>{point}</td><td>{interval or 'none'}</td></tr>"
+        )
     parts = [
         f"<p><strong>{escape(lead)}.</strong> {escape(rest)}</p>",
         *(f"<p>{escape(paragraph)}</p>" for paragraph in [*others, rule_status(result)]),
@@ -31,6 +35,9 @@ def as_html(result: Findings) -> str:
         '<table class="dataframe"><thead><tr><th></th><th>Estimate</th><th>95% interval</th></tr>',
         f"</thead><tbody>{''.join(rows)}</tbody></table>",
     ]
+    if result.incidence:
+        table = incidence_rows(result).to_html(border=0)
+        parts.append(f"<p>{escape(incidence_heading(result))}</p>{table}")
     for title, texts in (("Warnings", warnings(result)), ("Notes", result.notes)):
         if texts:
             items = "".join(f"<li>{escape(text)}</li>" for text in texts)

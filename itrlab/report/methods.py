@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from itrlab._support.project import versions
+from itrlab.errors import joined
 from itrlab.inference.findings import Findings
 from itrlab.report.words import heading
 from itrlab.search.trees import MOST_SPLITS
@@ -44,10 +45,18 @@ def _models(result: Findings) -> Iterator[str]:
         model(p, "a Cox model", "a survival forest") for p in ("outcome", "censoring")
     )
     yield f"In each arm we modelled events with {events} and censoring with {losses}."
+    if study.competing:
+        yield (
+            "The event and the competing event each had such a model of their cause-specific "
+            "hazard, and neither counted as censoring."
+        )
     if models.outcome_treated:
-        yield f"The treated arm's events used {models.outcome_treated}."
+        yield f"The events of each arm but the reference used {models.outcome_treated}."
+    if several := len(study.arms) > 2:
+        yield f"The arms were {joined(study.arms)}."
     if isinstance(models.propensity, str | None):
-        yield f"We modelled treatment with {model('propensity', 'a logistic model', 'a forest')}."
+        usual = "a multinomial logistic model" if several else "a logistic model"
+        yield f"We modelled treatment with {model('propensity', usual, 'a forest')}."
     else:
         yield f"The probability of treatment was known to be {models.propensity}."
     if models.floor:
@@ -101,13 +110,15 @@ def _intervals(result: Findings) -> Iterator[str]:
         yield f"In-sample intervals come from {result.resamples} resamples, with the rule {rule}."
     elif result.value.ci:
         yield "In-sample intervals come from the influence function."
+    if result.incidence:
+        yield "Cumulative incidences are doubly robust, with influence-function intervals."
     if honest := result.honest:
         yield (
             f"The honest value comes from {honest.repeats} random splits into {honest.folds} "
             "folds, each scored by a doubly robust estimator under a rule learned without it. Its "
             "intervals add the variance between splits to that from the influence function. "
-            "We advise the rule only if the intervals of both its gains lie above zero, and "
-            "otherwise one arm only if the interval of the average effect excludes zero."
+            "We advise the rule only if the intervals of all its gains lie above zero, and "
+            "otherwise one arm only if the interval of its lead over each other arm does."
         )
         if np.isnan(result.study.x[: result.study.n]).any():
             yield "Held-out decisions used imputations that saw neither arm nor outcome."

@@ -3,14 +3,17 @@
 import textwrap
 
 import numpy as np
+import pandas as pd
 
-from itrlab.errors import listing
-from itrlab.estimators import DOUBLY_ROBUST, LABELS, SOURCE_ONLY
+from itrlab.errors import joined, listing
+from itrlab.estimands import CAUSES
+from itrlab.estimators import DOUBLY_ROBUST, LABELS, SOURCE_ONLY, judge
 from itrlab.inference.answer import (
-    average_effect,
+    best_arm,
     has_failed,
     impossible,
     possible_range,
+    trade_off,
     unbalanced,
 )
 from itrlab.inference.findings import Findings
@@ -30,7 +33,7 @@ def verdict(result: Findings) -> str:
     if has_failed(result):
         return failure(result)
     spec, honest = number_format(result), result.honest
-    gains = " and ".join(
+    gains = joined(
         f"{gain:{spec}} over {result.rivals[name].words}" for name, gain in result.gains.items()
     )
     if result.rule_class is None:
@@ -51,7 +54,7 @@ def verdict(result: Findings) -> str:
     else:
         lead = (
             "The data do not show that personalising treatment helps. On held-out patients, rules "
-            f"learned in this way gained {gains}. Both intervals would have to lie above zero. "
+            f"learned in this way gained {gains}. Every interval would have to lie above zero. "
             "That does not prove that everyone responds alike, but it is no ground for "
             "treating them differently."
         )
@@ -80,9 +83,13 @@ def _out_of_range(result: Findings) -> list[str]:
 
 
 def _average_effect(result: Findings, spec: str) -> str:
-    effect = average_effect(result)
+    reference, *others = result.study.arms
+    effect = result.difference(others[0], reference)
     if effect.ci is None:
         return ""
+    if len(others) > 1:
+        changes = joined(f"{result.difference(arm, reference):{spec}} with {arm}" for arm in others)
+        return f"Against {reference} for all, the value changes by {changes}."
     reading = "so neither is shown to be better"
     if effect.above_zero or effect.ci[1] < -1e-9:
         reading = f"which favours {'treatment' if effect.above_zero else 'control'} on average"
@@ -91,7 +98,7 @@ def _average_effect(result: Findings, spec: str) -> str:
 
 def warnings(result: Findings) -> list[str]:
     """Return the reasons for doubt: those of the diagnostics, and those that arise later."""
-    found, honest = list(result.diagnostics.warnings), result.honest
+    found, honest = [*_bought(result), *result.diagnostics.warnings], result.honest
     if result.failed_resamples:
         found.append(
             f"{result.failed_resamples} of {result.resamples} bootstrap resamples could not be "
@@ -131,13 +138,52 @@ def warnings(result: Findings) -> list[str]:
     return found + _out_of_range(result)
 
 
+def _bought(result: Findings) -> list[str]:
+    if not (result.incidence and (pair := trade_off(result))):
+        return []
+    change, excess = (result.incidence.difference(cause, *pair) for cause in CAUSES)
+    remedy = (
+        "An arm can look good because it brings on the competing event first. If that event is "
+        "a harm, run the analysis again with --competing-weight 1."
+    )
+    if result.estimand.good_event or result.estimand.competing_weight == 1:
+        remedy = "Judge whether the gain is worth that: the value may understate such a harm."
+    return [
+        f"The gain comes with more competing events. With '{pair[0]}' in place of '{pair[1]}', "
+        f"their probability changes by {points(excess)}, and the event's by {points(change)}. "
+        f"{remedy}"
+    ]
+
+
+def points(difference: Estimate) -> str:
+    """Give a difference of two probabilities in percentage points."""
+    scaled = Estimate(100 * difference.estimate, difference.se and 100 * difference.se)
+    return f"{scaled:.1f}".replace(" (", " percentage points (", 1)
+
+
+def incidence_heading(result: Findings) -> str:
+    """Introduce the table of cumulative incidences."""
+    own = " The rule's row is in sample." * bool(result.rule_class and result.rule.columns)
+    return (
+        f"{LABELS[judge(result.estimator)]} estimates of the cumulative incidence by "
+        f"{result.estimand.horizon:g}, in percent, with 95% intervals.{own}"
+    )
+
+
+def incidence_rows(result: Findings) -> pd.DataFrame:
+    """Return each cause's cumulative incidence as text."""
+    assert result.incidence is not None
+    percent = result.incidence.table.map("{:.1%}".format)
+    return percent.replace({"95% CI ": "", "%": ""}, regex=True)
+
+
 def heading(result: Findings) -> str:
     """Name the estimator, the estimand and the samples."""
     study, ess = result.study, result.diagnostics.ess
     whose = "source" if result.estimator in SOURCE_ONLY else "target"
     target = "a summary of the target" if study.summary else f"{study.m:,} target patients"
     return (
-        f"{LABELS[result.estimator]} estimates of the {whose}'s {result.estimand.label}, from "
+        f"{LABELS[result.estimator]} estimates of the {whose}'s {result.outcome}, from "
         f"{study.n:,} source patients"
         + ("" if ess is None else f" (effective sample size {ess:,.0f})")
         + (f" and {target}." if study.has_target else ".")
@@ -152,6 +198,8 @@ def value_rows(result: Findings) -> dict[str, Estimate]:
         for name, gain in result.gains.items():
             rows[f"Honest gain over {result.rivals[name].words}"] = gain
     rows["The rule, in sample (optimistic)" if result.rule_class else "The rule"] = result.value
+    if len(result.study.arms) > 2:
+        return rows | {f"Give everyone {arm}": own for arm, own in result.arm_values.items()}
     return rows | {"Treat everyone": result.treat_all, "Treat nobody": result.treat_none}
 
 
@@ -160,12 +208,13 @@ def rule_remarks(result: Findings) -> list[str]:
     whose = "target" if result.study.has_target else "source"
     limit = "" if result.budget is None else f", within a budget of {result.budget:.1%}"
     remarks = [f"It treats {result.treated_share:.1%} of the {whose}{limit}."]
+    if len(result.study.arms) > 2:
+        shares = joined(
+            f"{arm} to {share:.1%}" for arm, share in result.arm_shares.items() if share
+        )
+        remarks = [f"It gives {shares} of the {whose}."]
     honest = result.honest
-    if (
-        honest
-        and not result.rule.columns
-        and abs(honest.treated_share - result.treated_share) > 1e-9
-    ):
+    if honest and not result.rule.columns and _other_rules_in_folds(result):
         remarks.append(
             "The honest figures judge the search, which found other rules in some folds."
         )
@@ -179,6 +228,12 @@ def rule_remarks(result: Findings) -> list[str]:
             "recommendations on average."
         )
     return remarks + _sensitivity_remarks(result)
+
+
+def _other_rules_in_folds(result: Findings) -> bool:
+    """If every fold's rule were this constant one, the gain over its arm would be exactly 0."""
+    arm = int(np.argmax(list(result.arm_shares.values())))
+    return bool(result.honest and result.honest.gain_over(result.study.arms, arm).se)
 
 
 def _sensitivity_remarks(result: Findings) -> list[str]:
@@ -198,7 +253,7 @@ def _sensitivity_remarks(result: Findings) -> list[str]:
     ]
     if result.advice and result.advice.kind == "one_arm":
         # Every patient changes arm, so the tipping point is the average effect itself.
-        effect = average_effect(result)
+        effect = result.difference(*best_arm(result))
         limit = min(map(abs, effect.ci or ()), default=None)
         remarks.append(_tipping("the advised arm's advantage", abs(effect.estimate), limit, spec))
     return remarks
@@ -224,7 +279,7 @@ def rule_status(result: Findings) -> str:
         return "The learned rule, which has not been tested:"
     if advice.kind == "personalise":
         return "The rule:"
-    if not result.rule.columns and advice.arm == result.study.arms[round(result.treated_share)]:
+    if not result.rule.columns and result.arm_shares.get(advice.arm or "") == 1:
         return "The search also ended at this arm for everyone:"
     if not result.rule.columns and advice.arm is None and not has_failed(result):
         return "The search ended at one arm for everyone. That is a guess, and not the advice:"
@@ -247,6 +302,9 @@ def as_text(result: Findings, messages: bool = True) -> str:
         textwrap.fill(heading(result), 96),
         "\n".join(f"  {label:{width}}  {estimate:{spec}}" for label, estimate in rows.items()),
     ]
+    if result.incidence:
+        table = textwrap.indent(incidence_rows(result).to_string(), "  ")
+        parts += [textwrap.fill(incidence_heading(result), 96), table]
     return "\n\n".join(filter(None, [*parts, messages_text(result) if messages else ""]))
 
 

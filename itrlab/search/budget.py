@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from itrlab._support.arrays import Array
-from itrlab.errors import require_number
-from itrlab.rules import LinearRule
+from itrlab.errors import require_number, require_two_arms
+from itrlab.rules import LinearRule, ScoreRule
 from itrlab.scores import Scores
 from itrlab.search import genetic
-from itrlab.search.genetic import MOST_ROWS, Effort, Landscape, Search, Step, search_linear
+from itrlab.search.genetic import Effort, Search, Step, search_linear
+from itrlab.search.landscape import MOST_ROWS, Landscape
 
 
 class _Rationed(Landscape):
@@ -79,6 +80,7 @@ def search_within_budget(
         The unconstrained result if that is affordable. The budget always holds on this sample.
     """
     require_number("budget", budget, 0, 1)
+    require_two_arms("A budget", scores.arms, "Leave it out")
     free = search_linear(scores, seed, effort)
     if scores.treated_share(free.rule) <= budget:
         return free
@@ -93,7 +95,9 @@ def search_within_budget(
     return genetic.conclude(scores, candidates, log)
 
 
-def rules_by_budget(scores: Scores, budgets: Sequence[float], seed: int = 0) -> list[LinearRule]:
+def rules_by_budget(
+    scores: Scores, budgets: Sequence[float], seed: int = 0
+) -> list[LinearRule | ScoreRule]:
     """Return the best rule for each budget, from all those found for any budget."""
     found = [search_within_budget(scores, budget, seed) for budget in budgets]
     shares = [scores.treated_share(search.rule) for search in found]

@@ -1,7 +1,7 @@
 """The search for the best linear rule: a genetic algorithm, then exact line searches.
 
 The value depends only on the direction of η, so the search runs on the unit sphere, over
-standardised covariates.
+standardised covariates. With several arms, η joins the coefficients of all but the reference.
 """
 
 import random
@@ -14,13 +14,14 @@ import numpy as np
 import pandas as pd
 from deap import algorithms, base, tools
 
-from itrlab._support.arrays import Array, blocks, is_continuous, sorting_order, varies
+from itrlab._support.arrays import Array, is_continuous, varies
 from itrlab.errors import require_count
-from itrlab.nuisance.logistic import Logistic
-from itrlab.rules import LinearRule, levels_of
+from itrlab.rules import LinearRule, ScoreRule, everyone, levels_of
 from itrlab.scores import Scores
+from itrlab.search.landscape import MOST_ROWS as MOST_ROWS
+from itrlab.search.landscape import Landscape as Landscape
+from itrlab.search.landscape import landscape
 
-MOST_ROWS = 20_000  # a larger table is explored on a sample, and only finished on every row
 _DEAP_LOCK = threading.RLock()
 Step = tuple[str, float, float]  # the stage, the best gain and the mean gain
 
@@ -31,7 +32,7 @@ class Search:
 
     Attributes
     ----------
-    rule : LinearRule
+    rule : LinearRule or ScoreRule
         The best rule found.
     value : float
         Its estimated value, which is optimistic because the rule was chosen to maximise it.
@@ -39,7 +40,7 @@ class Search:
         The best and mean value in each generation, and the value after each polishing step.
     """
 
-    rule: LinearRule
+    rule: LinearRule | ScoreRule
     value: float
     history: pd.DataFrame
 
@@ -68,58 +69,6 @@ class Effort:
         require_count("generations", self.generations)
         require_count("starts", self.starts, 1)
         require_count("patience", self.patience, 1)
-
-
-class Landscape:
-    """What each direction η gains over treating nobody. `z` has a column for each patient."""
-
-    def __init__(self, z: Array, gain: Array) -> None:
-        self.z, self.gain = np.ascontiguousarray(z), gain
-
-    def admit(self, etas: Array) -> Array:
-        """Bring each row of `etas` back to the set of allowed directions."""
-        return etas / np.linalg.norm(etas, axis=1, keepdims=True)
-
-    def height(self, eta: Array) -> float:
-        """Return the gain of one direction."""
-        return float(self.gain @ (eta @ self.z >= 0))
-
-    def survey(self, etas: Array) -> Array:
-        """Return the gains of many directions, in single precision for speed."""
-        z, gain = self.z.astype(np.float32), self.gain.astype(np.float32)
-        etas, total = etas.astype(np.float32), np.zeros(len(etas))
-        for rows in blocks(len(gain), 1024):
-            total += (etas @ z[:, rows] >= 0).astype(np.float32) @ gain[rows]
-        return total
-
-    def best_on_arc(self, eta: Array, towards: Array, reach: float) -> Array:
-        """Return the exact best of the directions eta + t · towards, for |t| < reach.
-
-        Each row changes side once along this arc of a great circle, so sorting those points
-        and accumulating the gains gives the value of every rule on it.
-        """
-        along, across = eta @ self.z, towards @ self.z
-        rows = (np.abs(along) < reach * np.abs(across)).nonzero()[0]
-        crossing = -along[rows] / across[rows]
-        order = sorting_order(crossing)
-        rows, edges = rows[order], np.concatenate([[-reach], crossing[order], [reach]])
-        values = self._sweep(along >= reach * across, rows, np.sign(across[rows]))
-        values[edges[1:] - edges[:-1] < 1e-9] = -np.inf  # no rule can part rows that tie
-        best = values.argmax()
-        moved = eta + (edges[best] + edges[best + 1]) / 2 * towards
-        return moved / np.sqrt(moved @ moved)
-
-    def _sweep(self, treated: Array, rows: Array, signs: Array) -> Array:
-        """Return the gain, up to a constant, before and after each row joins or leaves."""
-        return np.concatenate([[0], (signs * self.gain[rows]).cumsum()])
-
-    def sample(self, rng: np.random.Generator) -> "Landscape":
-        """Thin a large table without bias, keeping the rows that weigh most."""
-        if len(self.gain) <= MOST_ROWS:
-            return self
-        chance = np.minimum(MOST_ROWS * np.abs(self.gain) / np.abs(self.gain).sum(), 1)
-        keep = rng.random(len(chance)) < chance
-        return Landscape(self.z[:, keep], self.gain[keep] / chance[keep])
 
 
 class _Fitness(base.Fitness):
@@ -154,7 +103,7 @@ def evolve(
     toolbox = base.Toolbox()
     toolbox.register("clone", _Individual)
     toolbox.register("mate", tools.cxBlend, alpha=0.5)
-    toolbox.register("mutate", tools.mutGaussian, mu=0, sigma=0.5 / len(land.z) ** 0.5, indpb=0.6)
+    toolbox.register("mutate", tools.mutGaussian, mu=0, sigma=0.5 / land.size**0.5, indpb=0.6)
     etas, met, gains = starts, [], []
     with _seeded_deap(rng):
         for generation in range(generations + 1):
@@ -181,7 +130,7 @@ def polish(land: Landscape, eta: Array, patience: int, rng: np.random.Generator)
         towards = rng.standard_normal(len(eta))
         towards -= (towards @ eta) * eta
         # Short arcs cross few rows, and so are cheap. Small tables can afford long ones.
-        reach = 2.0 if step % 6 == 0 or len(land.gain) < 1000 else 0.15
+        reach = 2.0 if step % 6 == 0 or land.rows < 1000 else 0.15
         candidate = land.best_on_arc(eta, towards / np.sqrt(towards @ towards), reach)
         reached = land.height(candidate)
         idle = 0 if reached > height else idle + 1
@@ -204,25 +153,20 @@ def distinct_best(etas: Array, gains: Array, count: int, apart: float) -> list[A
 
 def first_generation(land: Landscape, size: int, rng: np.random.Generator) -> Array:
     """Return random directions, with a smooth guess at the answer among them."""
-    etas = rng.standard_normal((size, len(land.z)))
-    helps = land.gain > 0
-    if helps.any() and (land.gain < 0).any():
-        weights = np.abs(land.gain) / np.abs(land.gain).mean()
-        smooth = Logistic().fit(land.z[1:].T, helps, weights=weights)
-        guess = np.append(smooth.intercept, smooth.coefficients)
-        etas[0] = guess if guess.any() else etas[0]
+    etas, guess = rng.standard_normal((size, land.size)), land.guess()
+    etas[0] = guess if guess.any() else etas[0]
     return etas
 
 
 def climb(land: Landscape, effort: Effort, rng: np.random.Generator, log: list[Step]) -> Array:
     """Return the best direction that evolution and polishing find."""
-    coarse, patience = land.sample(rng), effort.patience * len(land.z)
+    coarse, patience = land.sample(rng), effort.patience * land.size
     starts = first_generation(coarse, effort.population, rng)
     etas, gains = evolve(coarse, starts, effort.generations, rng, log)
 
     # Small tables are rough and cheap, so they get more starts. Each round polishes every
     # candidate a little, and drops the worse half.
-    count = effort.starts * int(np.clip(8000 // len(coarse.gain), 1, 4))
+    count = effort.starts * int(np.clip(8000 // coarse.rows, 1, 4))
     peaks = distinct_best(etas, gains, count, apart=0.15)
     while len(peaks) > 1:
         peaks = [polish(coarse, eta, patience // 2, rng) for eta in peaks]
@@ -246,8 +190,10 @@ class Coordinates:
         self.continuous = [j for j, column in enumerate(x) if is_continuous(column)]
         self.z = np.vstack([np.ones(x.shape[1]), (x - self.centre[:, None]) / self.scale[:, None]])
 
-    def rule(self, eta: Array) -> LinearRule:
+    def rule(self, eta: Array) -> LinearRule | ScoreRule:
         """Scale as the paper does, with the last continuous covariate's coefficient at ±1."""
+        if self.scores.named_arms:
+            return self.score_rule(eta.reshape(-1, len(self.z)), np.arange(len(self.z)))
         treated = eta @ self.z >= 0
         if treated.all() or not treated.any():
             return self.constant(bool(treated[0]))
@@ -257,8 +203,24 @@ class Coordinates:
             return self._named(raw / abs(slopes[self.continuous[-1]]))
         return self._named(raw / np.linalg.norm(raw))
 
-    def constant(self, treat: bool) -> LinearRule:
-        """Return treat-all or treat-none."""
+    def score_rule(self, etas: Array, terms: Array) -> ScoreRule:
+        """Return the rule for a row of slopes on `z[terms]` for each arm but the reference."""
+        arms, j = self.scores.arms, terms[1:] - 1
+        etas = np.vstack([np.zeros(len(terms)), etas])
+        given = np.unique((etas @ self.z[terms]).argmax(axis=0))  # no patient wins the others
+        if len(given) == 1:
+            return ScoreRule(arms, {arms[given[0]]: 0.0})
+        slopes = etas[:, 1:] / self.scale[j]
+        raw = np.column_stack([etas[:, 0] - slopes @ self.centre[j], slopes])
+        raw /= np.ptp(slopes[given], axis=0).max()
+        names = [self.scores.columns[c] for c in self.used[j]]
+        rows = {arms[a]: raw[a] for a in given}
+        return ScoreRule.from_matrix(arms, rows, names, levels_of(self.scores.covariates))
+
+    def constant(self, treat: int) -> LinearRule | ScoreRule:
+        """Return the rule that gives everyone one arm."""
+        if self.scores.named_arms:
+            return everyone(treat, self.scores.arms)
         return self._named(np.append(1.0 if treat else -1.0, np.zeros(len(self.used))))
 
     def _named(self, raw: Array) -> LinearRule:
@@ -282,19 +244,19 @@ def search_linear(scores: Scores, seed: int = 0, effort: Effort | None = None) -
     Returns
     -------
     Search
-        The rule, its value and the history. Treat-all and treat-none are always candidates.
+        The rule, its value and the history. Each arm for everyone is always a candidate.
     """
-    space, matters = Coordinates(scores), scores.gain != 0
-    candidates = [space.constant(False), space.constant(True)]
+    space, contrasts = Coordinates(scores), scores.contrasts
+    candidates, matters = list(map(space.constant, range(len(scores.arms)))), contrasts.any(axis=0)
     log: list[Step] = []
     if len(space.used) and matters.any():
-        land = Landscape(space.z[:, matters], scores.gain[matters])
+        land = landscape(space.z[:, matters], contrasts[:, matters])
         eta = climb(land, effort or Effort(), np.random.default_rng(seed), log)
         candidates.append(space.rule(eta))
     return conclude(scores, candidates, log)
 
 
-def conclude(scores: Scores, candidates: list[LinearRule], log: list[Step]) -> Search:
+def conclude(scores: Scores, candidates: list[LinearRule | ScoreRule], log: list[Step]) -> Search:
     """Keep the first of the best candidates, and turn the logged gains into values."""
     values = [scores.value(rule) for rule in candidates]
     nobody = scores.gamma[:, 0].sum()

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from itrlab._support.arrays import Array
-from itrlab._support.splits import merged
-from itrlab.rules import LinearRule, Split, TreeRule, split_column
+from itrlab.rules import Levels, LinearRule, ScoreRule, Split, TreeRule, split_column
+from itrlab.rules.splits import merged
 from itrlab.scores import Scores
 
 Check = Callable[[Array], bool]
@@ -75,10 +75,40 @@ def round_sum(rule: LinearRule, table: Scores, acceptable: Check) -> LinearRule:
         total, start = x @ points, scale * (intercept + centre @ (slopes - short))
         for _, constant in zip(range(3 + 2 * digits), roundings(start, total.std()), strict=False):
             if acceptable(constant + total >= 0):
-                used = {split_column(name, rule.levels)[0] for name in names}
-                levels = {name: known for name, known in rule.levels.items() if name in used}
-                return LinearRule(constant, dict(zip(names, points, strict=True)), levels)
+                coefficients = dict(zip(names, points, strict=True))
+                return LinearRule(constant, coefficients, _levels_used(rule))
     return rule
+
+
+def round_scores(rule: ScoreRule, table: Scores, acceptable: Check) -> ScoreRule:
+    """Turn each arm's sum into whole points, where a covariate's units allow, as few as will do."""
+    x = table.x[:, [table.columns.index(name) for name in rule.columns]]
+    matrix, positions = rule.matrix(), np.array([rule.arms.index(a) for a in rule.intercepts])
+    centre, spread = table.weights @ x, x.std(axis=0)
+    matrix /= np.ptp(matrix[:, 1:], axis=0)[np.argmax(np.ptp(matrix[:, 1:], axis=0) * spread)]
+    for scale in (1, 2, 3, 5, 10, 20, 50, 100, 1000, 10_000):
+        exact = scale * matrix[:, 1:]
+        # A column with a wider spread than the leading one's needs finer steps.
+        lead = (np.ptp(exact, axis=0) * spread).max() / scale
+        steps = 10.0 ** np.floor(np.log10(3 * lead / spread))
+        points = np.round(exact / steps) * steps
+        start = scale * matrix[:, 0] + (exact - points) @ centre
+        for step in 10.0 ** (math.floor(math.log10(lead)) - np.arange(3)):
+            # The offset parts the scores of patients whose covariates are whole numbers.
+            for offset in (0, step / 10):
+                constants = np.round(start / step) * step + offset * np.arange(len(start))
+                totals = constants + x @ points.T
+                tied = (np.sum(totals.max(axis=1) - 1e-9 * lead < totals.T, axis=0) > 1).any()
+                if not tied and acceptable(positions[totals.argmax(axis=1)]):
+                    rows = zip(rule.intercepts, np.column_stack([constants, points]), strict=True)
+                    levels = _levels_used(rule)
+                    return ScoreRule.from_matrix(rule.arms, dict(rows), rule.columns, levels)
+    return rule
+
+
+def _levels_used(rule: LinearRule | ScoreRule) -> Levels:
+    used = {split_column(name, rule.levels)[0] for name in rule.columns}
+    return {name: known for name, known in rule.levels.items() if name in used}
 
 
 def _digits(number: float, count: int) -> float:

@@ -5,10 +5,16 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from itrlab.errors import InputError, require_choice, require_count, require_number
+from itrlab.errors import (
+    InputError,
+    require_choice,
+    require_count,
+    require_number,
+    require_two_arms,
+)
 from itrlab.estimators import score
 from itrlab.nuisance import Nuisances
-from itrlab.rules import Rule
+from itrlab.rules import Rule, ScoreRule
 from itrlab.scores import Scores
 from itrlab.search.budget import search_within_budget
 from itrlab.search.genetic import Effort, search_linear
@@ -45,6 +51,11 @@ class RuleClass:
         """Whether the scores are shrunk before the search."""
         return self.shrink or self.kind == "auto"
 
+    def require_arms(self, arms: Sequence[str]) -> None:
+        """Refuse a budget among several arms, where it would need a cost for each."""
+        if self.budget is not None:
+            require_two_arms("A budget", arms, "Leave out --budget")
+
     def require_patients(self, n: int) -> None:
         """Refuse leaves so large that no tree could split the source."""
         if self.kind != "linear":
@@ -56,7 +67,7 @@ class RuleClass:
 
     def notes(self, scores: Scores, patients: float) -> list[str]:
         """Point to auto where the paper's search has too few patients to pin its coefficients."""
-        count = 1 + scores.restrict(self.covariates).usable.sum()
+        count = (1 + scores.restrict(self.covariates).usable.sum()) * (len(scores.arms) - 1)
         if self.kind != "linear" or self.shrink or patients >= PATIENTS_PER_COEFFICIENT * count:
             return []
         return [
@@ -75,7 +86,18 @@ class RuleClass:
         self, scores: Scores, seed: int, effort: Effort | None = None
     ) -> tuple[Rule, pd.DataFrame | None]:
         """Return the best rule of the class on a `table`, and the history of a genetic search."""
-        scores = scores.restrict(self.covariates)
+        rule, history = self._search(
+            scores.restrict(self.covariates).in_label_order(), seed, effort
+        )
+        rule = rule.for_arms(scores.arms)
+        if isinstance(rule, ScoreRule):  # put the user's reference back at 0
+            rows = dict(zip(rule.intercepts, rule.matrix(), strict=True))
+            rule = ScoreRule.from_matrix(rule.arms, rows, rule.columns, rule.levels)
+        return rule, history
+
+    def _search(
+        self, scores: Scores, seed: int, effort: Effort | None
+    ) -> tuple[Rule, pd.DataFrame | None]:
         if self.kind == "auto":
             if not isinstance(scores, Shrunken):
                 raise InputError("auto searches shrunken scores. Get them from `shrink` first.")

@@ -7,6 +7,7 @@ intervals always come from the estimator's own scores.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,7 @@ FAR = 3  # standard deviations: no outlier has more leverage, and τ is not extr
 
 @dataclass(frozen=True)
 class Shrunken(Scores):
-    """A table of shrunken scores. Only `gain`, the difference of its columns, has a meaning.
+    """A table of shrunken scores. Only the differences of its columns have a meaning.
 
     Attributes
     ----------
@@ -36,7 +37,7 @@ class Shrunken(Scores):
     influence : ndarray of shape (p,)
         Roughly how far each column moves τ.
     bend : float
-        The share of τ's variance that no straight line explains.
+        The share of τ's variance that no straight line explains, in the arm where it varies most.
     noise : float
         The standard error of the source's average effect, as a yardstick for a gain.
     """
@@ -60,7 +61,8 @@ def shrink(nuisances: Nuisances | Sequence[Nuisances], estimator: str | None = N
     Returns
     -------
     Shrunken
-        A row's gain is (1 − λ) · its weight · τ(x) + λ · its raw gain.
+        A row's gain is (1 − λ) · its weight · τ(x) + λ · its raw gain. With several arms, each has
+        a τ: its contrast with the mean of them all.
     """
     fits = [nuisances] if isinstance(nuisances, Nuisances) else nuisances
     tables = [_shrink_one(fit, score(fit, estimator)) for fit in fits]
@@ -74,25 +76,39 @@ def _shrink_one(fit: Nuisances, raw: Scores) -> Shrunken:
     rows = np.arange(n)
     if n > MOST_PATIENTS:
         rows = np.random.default_rng(0).choice(n, MOST_PATIENTS, replace=False)
-    phi, seen = n * dr(fit).gain[rows], raw.x[rows]
-    used = raw.usable & varies(seen)
-    tau, influence = np.full(len(raw.x), phi.mean()), np.zeros(len(used))
-    evidence = bend = 0.0
-    if used.any() and phi.std() > 1e-9 * np.abs(fit.mu).max():
+    phi, seen = n * _effects(dr(fit))[:, rows], raw.x[rows]
+    used, varied = raw.usable & varies(seen), phi.std(axis=1) > 1e-9 * np.abs(fit.mu).max()
+    tau, influence = np.outer(phi.mean(axis=1), np.ones(len(raw.x))), np.zeros(len(used))
+    evidence, bend = np.zeros((2, len(phi)))
+    if used.any():
         seen = np.asfortranarray(seen[:, used])
         inside = np.asfortranarray(raw.x[:, used]).clip(seen.min(axis=0), seen.max(axis=0))
         z = ((inside - seen.mean(axis=0)) / seen.std(axis=0)).clip(-FAR, FAR)
-        # A patient who was nearly sure of one arm says little about the other.
-        effect = Effect(z[rows], phi, weights=fit.pi[rows].prod(axis=1))
-        tau, influence[used], bend = effect(z), effect.influence, effect.bend
-        evidence = effect.evidence * n / len(rows)
+        # A patient who was nearly sure of one arm says little about the others.
+        pi = fit.pi[rows]
+        weights = pi.prod(axis=1) if len(phi) == 1 else 1 / np.sort(1 / pi).sum(axis=1)
+        for j in np.flatnonzero(varied):
+            effect = Effect(z[rows], phi[j], weights)
+            tau[j], evidence[j], bend[j] = effect(z), effect.evidence * n / len(rows), effect.bend
+            influence[used] += effect.influence
 
     # No list of shapes suits every effect, so a large study must end at its own scores.
-    share = evidence**2 / (evidence**2 + EVEN_EVIDENCE**2)
-    gain = (1 - share) * raw.weights * tau + share * raw.gain
-    table: dict[str, Any] = vars(raw) | {"gamma": np.array([np.zeros(len(gain)), gain]).T}
-    noise = float(phi.std() / np.sqrt(n))
-    return Shrunken(**table, raw_share=share, influence=influence, bend=bend, noise=noise)
+    share = float(evidence.max() ** 2 / (evidence.max() ** 2 + EVEN_EVIDENCE**2))
+    gamma = (1 - share) * raw.weights * tau + share * _effects(raw)
+    if len(gamma) == 1:
+        gamma, pairs = np.array([np.zeros(len(raw.x)), gamma[0]]), phi
+    else:
+        pairs = np.array([a - b for a, b in combinations(phi, 2)])
+    table: dict[str, Any] = vars(raw) | {"gamma": gamma.T}
+    noise, bent = float(pairs.std(axis=1).max() / np.sqrt(n)), float(bend[evidence.argmax()])
+    return Shrunken(**table, raw_share=share, influence=influence, bend=bent, noise=noise)
+
+
+def _effects(scores: Scores) -> Array:
+    """Return each arm's contrast with the mean of all. For two, their difference says it all."""
+    if not scores.named_arms:
+        return scores.contrasts
+    return scores.gamma.T - scores.in_label_order().gamma.mean(axis=1)
 
 
 class Effect:

@@ -6,17 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from itrlab._support.arrays import Array
-from itrlab.rules import LinearRule, Rule, Split, TreeRule, levels_of
+from itrlab.errors import require_two_arms
+from itrlab.rules import LinearRule, Rule, ScoreRule, Split, TreeRule, everyone, levels_of
 from itrlab.search.budget import search_within_budget
-from itrlab.search.genetic import Coordinates, Landscape, polish, search_linear
-from itrlab.search.rounding import round_sum, round_tree
+from itrlab.search.genetic import Coordinates, Effort, climb, polish, search_linear
+from itrlab.search.landscape import landscape
+from itrlab.search.rounding import round_scores, round_sum, round_tree
 from itrlab.search.shrinkage import Shrunken
 from itrlab.search.trees import MOST_SPLITS, best_trees
 
 # Each question or term must earn this share of the best gain, plus this many standard errors.
 PRICE_OF_GAIN, PRICE_OF_NOISE = 0.01, 0.01
 TREE_COLUMNS = 4
-Candidate = tuple[TreeRule | LinearRule, Array]  # a rule, and whom it treats
+Candidate = tuple[TreeRule | LinearRule | ScoreRule, Array]  # a rule, and its decisions
 
 
 def simplest_rule(
@@ -45,31 +47,43 @@ def simplest_rule(
         The one with the highest value once each of its questions or terms is paid for, with its
         numbers rounded as far as costs next to nothing.
     """
-    gain, nobody = table.gain, np.zeros(len(table.x))
+    if budget is not None:
+        require_two_arms("A budget", table.arms, "Leave it out")
+    contrasts, arms = table.contrasts, table.arms
 
-    def worth(treated: Array) -> float:
-        affordable = budget is None or table.weights @ treated <= budget + 1e-13
-        return float(gain @ treated) if affordable else -np.inf
+    def worth(decisions: Array) -> float:
+        if budget is not None and table.weights @ decisions > budget + 1e-13:
+            return -np.inf
+        return float(sum(gain @ (decisions == arm) for arm, gain in enumerate(contrasts, 1)))
 
-    candidates: list[Candidate] = [(LinearRule(-1.0), nobody), (LinearRule(1.0), nobody + 1)]
+    candidates: list[Candidate] = [
+        (everyone(arm, arms), np.full(len(table.x), arm)) for arm in range(len(arms))
+    ]
     candidates += [*_trees(table, depth, min_leaf), *_sums(table, budget, quick)]
-    values = np.array([worth(treated) for _, treated in candidates])
+    values = np.array([worth(decisions) for _, decisions in candidates])
     sizes = np.array([size(rule) for rule, _ in candidates])
-    price = PRICE_OF_GAIN * (values.max() - values[:2].max()) + PRICE_OF_NOISE * table.noise
+    best_gain = values.max() - values[: len(arms)].max()
+    price = PRICE_OF_GAIN * best_gain + PRICE_OF_NOISE * table.noise
     best = int(np.argmax(values - max(price, 1e-12) * sizes))
 
-    def acceptable(treated: Array) -> bool:
-        return worth(treated) >= values[best] - price / 2
+    def acceptable(decisions: Array) -> bool:
+        return worth(decisions) >= values[best] - price / 2
 
     rule = candidates[best][0]
+    if not rule.columns:
+        return rule
     if isinstance(rule, TreeRule):
         return round_tree(rule, table, min_leaf, acceptable)
-    return round_sum(rule, table, acceptable) if rule.columns else rule
+    if isinstance(rule, ScoreRule):
+        return round_scores(rule, table, acceptable)
+    return round_sum(rule, table, acceptable)
 
 
 def size(rule: Rule) -> int:
-    """Count what a reader must take in: a tree's questions, or a sum's terms."""
-    return len(list(rule.leaves())) - 1 if isinstance(rule, TreeRule) else len(rule.columns)
+    """Count what a reader must take in: a tree's questions, or the terms of each sum."""
+    if isinstance(rule, TreeRule):
+        return len(list(rule.leaves())) - 1
+    return len(rule.columns) * (len(rule.intercepts) - 1 if isinstance(rule, ScoreRule) else 1)
 
 
 def _trees(table: Shrunken, depth: int, min_leaf: int) -> Iterator[Candidate]:
@@ -87,15 +101,22 @@ def _sums(table: Shrunken, budget: float | None, quick: bool) -> Iterator[Candid
     space = Coordinates(table)
     z, levels, columns = space.z, levels_of(table.covariates), table.columns
     gram = (z * table.weights) @ z.T + 1e-9 * np.eye(len(z))
-    eta = np.linalg.solve(gram, z @ table.gain)  # if τ is straight, this line is τ itself
-    if table.bend > 0.1 and len(eta) > 2 and eta.any():
-        eta = _searched(table, space, eta, budget, quick)
-    order = 1 + np.argsort(-np.abs(eta[1:]))
+    # If τ is straight, these lines are τ itself. There is one for each arm but the reference.
+    etas = np.array([np.linalg.solve(gram, z @ gain) for gain in table.contrasts])
+    if table.bend > 0.1 and len(z) > 2 and etas.any():
+        etas = _searched(table, space, etas.ravel(), budget, quick).reshape(etas.shape)
+    order = 1 + np.argsort(-(etas.max(axis=0, initial=0) - etas.min(axis=0, initial=0))[1:])
     # One term is a question, which the trees have covered, though not within a budget.
     for count in range(2 if budget is None else 1, len(z)):
         kept = np.append(0, np.sort(order[:count]))
-        short = np.linalg.solve(gram[kept][:, kept], gram[kept] @ eta)  # these stand in for all
-        index, j = short @ z[kept], kept[1:] - 1
+        # The terms that are kept stand in for them all.
+        shorts = [np.linalg.solve(gram[kept][:, kept], gram[kept] @ eta) for eta in etas]
+        if table.named_arms:
+            rule = space.score_rule(np.array(shorts), kept)
+            yield rule, table.decisions(rule)
+            continue
+        (short,), j = shorts, kept[1:] - 1
+        index = short @ z[kept]
         shift = 0.0 if budget is None else _excess(index, table.weights, budget)
         slopes = short[1:] / space.scale[j]
         coefficients = {columns[c]: float(s) for c, s in zip(space.used[j], slopes, strict=True)}
@@ -107,13 +128,21 @@ def _searched(
     table: Shrunken, space: Coordinates, line: Array, budget: float | None, quick: bool
 ) -> Array:
     """Return a better direction than the least-squares `line`, if a search finds one."""
-    land = Landscape(space.z, table.gain)
+    land, rng = landscape(space.z, table.contrasts), np.random.default_rng(0)
     if quick and budget is not None:
         return line
-    if quick:  # the best intercept, and a few more steps
-        start = land.best_on_arc(land.admit(line[None])[0], np.eye(len(line))[0], reach=2)
-        return polish(land, start, 2, np.random.default_rng(0))
+    if quick:  # the best intercept for each arm, and a few more steps
+        eta, intercepts = (
+            land.admit(line[None])[0],
+            1.0 * (np.arange(len(line)) % len(space.z) == 0),
+        )
+        for _ in table.named_arms or [1]:
+            eta = land.best_on_arc(eta, intercepts, reach=2)
+        return polish(land, eta, 2 * len(table.contrasts), rng)
+    if table.named_arms:
+        return max(line, climb(land, Effort(), rng, []), key=land.height)
     rule = (search_linear(table) if budget is None else search_within_budget(table, budget)).rule
+    assert isinstance(rule, LinearRule)
     slopes = np.array(list(rule.coefficients.values()))
     if budget is not None:
         line[0] -= _excess(line @ space.z, table.weights, budget)

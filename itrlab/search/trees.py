@@ -1,19 +1,22 @@
 """The best tree rule of depth 1 or 2, by exhaustive search over a table of scores."""
 
 import math
+from functools import reduce
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from itrlab._support.arrays import Array
-from itrlab._support.splits import merged
 from itrlab.errors import InputError, require_count
 from itrlab.rules import Split, TreeRule, levels_of
+from itrlab.rules.splits import merged
 from itrlab.scores import Scores
 
 MOST_SPLITS = 128
-GAIN, PATIENTS = 0, 1  # the two sums that describe a group, on the first axis of each array
+# The sums that describe a group, on the first axis of each array: the gain of each arm over the
+# reference, and then the number of patients.
+GAINS, PATIENTS = slice(-1), -1
 
 
 def search_tree(
@@ -51,12 +54,12 @@ def best_trees(scores: Scores, depth: int, min_leaf: int, most_splits: int) -> l
     for name, column, usable in zip(scores.columns, scores.x.T, scores.usable, strict=True):
         if usable and len(cuts := thresholds(column, most_splits)):
             questions.append(_Question(name, cuts, np.searchsorted(cuts, column)))
-    amounts = np.array([scores.gain, scores.counts])
+    amounts = np.vstack([scores.contrasts, scores.counts])
     total = amounts.sum(axis=1)
-    tie = 1e-12 * np.abs(scores.gain).sum()  # a question must earn more than rounding error
+    tie = 1e-12 * np.abs(amounts[GAINS]).sum()  # a question must earn more than rounding error
 
     best: list[tuple[float, Split | int]]  # each depth's gain and root
-    best = [(max(total[GAIN], 0), int(total[GAIN] > 0))] * depth
+    best = [(total[GAINS].max(initial=0), _best_arm(total))] * depth
 
     def consider(level: int, first: _Question, left: _Branch, right: _Branch) -> None:
         gains = left.gains + right.gains
@@ -77,7 +80,13 @@ def best_trees(scores: Scores, depth: int, min_leaf: int, most_splits: int) -> l
             left.try_splitting(second, below_both)
             right.try_splitting(second, below_second - below_both)
         consider(depth - 1, first, left, right)
-    return [TreeRule(merged(root), levels_of(scores.covariates)) for _, root in best]
+    levels = levels_of(scores.covariates)
+    return [TreeRule(merged(root), levels, scores.named_arms) for _, root in best]
+
+
+def _best_arm(sums: Array) -> int:
+    """Return the arm that gains most in one group. The reference gains 0, and wins a tie."""
+    return int(np.argmax([0, *sums[GAINS]]))
 
 
 class _Question(NamedTuple):
@@ -96,7 +105,7 @@ def _sums_below(amounts: Array, first: _Question, second: _Question) -> Array:
     shape = len(first.cuts) + 1, len(second.cuts) + 1
     cell = first.bins * shape[1] + second.bins
     sums = np.array([np.bincount(cell, amount, math.prod(shape)) for amount in amounts])
-    return sums.reshape(2, *shape).cumsum(axis=1).cumsum(axis=2)
+    return sums.reshape(-1, *shape).cumsum(axis=1).cumsum(axis=2)
 
 
 class _Branch:
@@ -108,9 +117,9 @@ class _Branch:
         self.splits: dict[int, tuple[_Question, Array, Array, Array]] = {}
 
     def _as_leaf(self, sums: Array) -> Array:
-        """Return a leaf's gain: it treats only if that helps, and must have enough patients."""
+        """Return a leaf's gain: it takes the best arm, and must have enough patients."""
         enough = sums[PATIENTS] >= self.min_leaf - 1e-6
-        return np.where(enough, np.maximum(sums[GAIN], 0), -np.inf)
+        return np.where(enough, reduce(np.maximum, sums[GAINS], np.zeros(1)), -np.inf)
 
     def try_splitting(self, second: _Question, low: Array) -> None:
         """Keep each split that beats the best so far. `low[:, s, t]` is the part left of cut t."""
@@ -118,15 +127,15 @@ class _Branch:
         gains = self._as_leaf(low) + self._as_leaf(high)
         better = np.flatnonzero(gains.max(axis=1) > self.gains + self.tie)
         self.gains[better] = gains[better].max(axis=1)
-        self.splits |= dict.fromkeys(better.tolist(), (second, gains, low[GAIN], high[GAIN]))
+        self.splits |= dict.fromkeys(better.tolist(), (second, gains, low, high))
 
     def tree(self, s: int) -> Split | int:
         """Return the best subtree at one threshold of the first question."""
         if s not in self.splits:
-            return int(self.sums[GAIN, s] > 0)
+            return _best_arm(self.sums[:, s])
         second, gains, low, high = self.splits[s]
         t = int(gains[s].argmax())
-        return second.split(t, int(low[s, t] > 0), int(high[s, t] > 0))
+        return second.split(t, _best_arm(low[:, s, t]), _best_arm(high[:, s, t]))
 
 
 def thresholds(column: Array, most: int) -> Array:

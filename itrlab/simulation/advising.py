@@ -76,12 +76,15 @@ def _judged(result: Result, truth: Truth) -> Row:
     }
     if result.honest and result.advice:
         row |= vars(result.honest.value) | {"helps": int(result.honest.personalising_helps)}
-        # "all" stands for the first comparator, which under a budget is a lottery.
-        for column, (name, gain) in zip(("all", "none"), result.gains.items(), strict=True):
+        # "all" is a lottery under a budget. Of several arms it is the best, and "none" the first.
+        names = [max(rivals, key=rivals.__getitem__), "0"] if len(arms) > 2 else list(rivals)
+        for column, name in zip(("all", "none"), names, strict=True):
+            gain = result.gains[name]
             row[f"over_{column}"], row[f"over_{column}_se"] = gain.estimate, gain.se
             row[f"true_over_{column}"] = value - rivals[name]
         kind, arm = answer(result)
-        advice = kind if arm is None else ("treat nobody", "treat everyone")[arm]
+        single = ["treat nobody", "treat everyone"] if len(arms) == 2 else result.study.arms
+        advice = kind if arm is None else "arm " * (len(arms) > 2) + single[arm]
         row["advice"] = "failed" if has_failed(result) else advice
         row["open_gain"] = result.advice.open_gain
         row["warned"] = int(bool(unbalanced(result)))
@@ -101,7 +104,7 @@ def summarise_advice(table: pd.DataFrame, by: Sequence[str] = ("design", "method
     Returns
     -------
     DataFrame
-        The means of: ``gain``, the rule's true gain over the better arm; ``share``, that gain over
+        The means of: ``gain``, the rule's true gain over the best arm; ``share``, that gain over
         the best possible one, if there is any; ``size``, its questions or terms; the honest
         value's ``bias``; whether the intervals cover the value and each gain (``covers``,
         ``covers_all``, ``covers_none``); whether the verdict is that personalising ``helps``; and

@@ -13,7 +13,7 @@ from itrlab.estimands import RMST, Estimand
 from itrlab.estimators import DOUBLY_ROBUST, ESTIMATORS, PAPER_ESTIMATORS, score
 from itrlab.inference.standard_errors import bootstrap, influence_se
 from itrlab.nuisance import Models, Nuisances
-from itrlab.rules import LinearRule
+from itrlab.rules import LinearRule, ScoreRule
 from itrlab.search.genetic import search_linear
 from itrlab.simulation.design import Design
 from itrlab.simulation.runner import Experiment, Row, rows_or_failure
@@ -38,7 +38,7 @@ class Simulation:
         Resamples. With 0, ACW and DR get influence-function standard errors, and the others none.
     relearn : bool
         Also learn the rule again in each resample, for the column ``se_relearned``.
-    rule : LinearRule, optional
+    rule : LinearRule or ScoreRule, optional
         Evaluate this rule, and search for none.
     """
 
@@ -51,7 +51,7 @@ class Simulation:
         estimand: Estimand | None = None,
         bootstrap: int = 0,
         relearn: bool = False,
-        rule: LinearRule | None = None,
+        rule: LinearRule | ScoreRule | None = None,
     ) -> None:
         if not isinstance(scenarios, Mapping):
             scenarios = {name: scenario(design, name) for name in scenarios}
@@ -66,7 +66,8 @@ class Simulation:
 
     def settings(self) -> dict[str, Any]:
         """Return all that the results depend on besides the seed."""
-        y = self.estimand(np.linspace(0, 1.25 * self.estimand.horizon, 6))
+        times = np.linspace(0, 1.25 * self.estimand.horizon, 6)
+        y = [*self.estimand(times), *(self.estimand(times, 2) if self.design.log_competing else [])]
         return {
             "design": describe_design(self.design),
             "estimand": self.estimand.name,
@@ -88,7 +89,7 @@ class Simulation:
         truth, rows = shared_truth(self.design, self.estimand), self.cells()
         study, learned = self.design.draw(child_seed(seed, 0)), {}
         fits: dict[int, Nuisances] = {}  # scenarios with the same folds share one store of fits
-        found: dict[bytes, LinearRule] = {}  # and equal tables share one search
+        found: dict[bytes, LinearRule | ScoreRule] = {}  # and equal tables share one search
         for i, row in enumerate(rows):
             models, estimator = self.scenarios[row["scenario"]], row["estimator"]
             try:
@@ -134,7 +135,9 @@ def _resampled_values(
     values = []
     for models, estimator, decisions in cells:
         scores = score(fit.using(models), estimator)
-        fixed = scores.gamma[:, 0].sum() + scores.gain @ decisions.take(fit.study.rows)
+        given = decisions.take(fit.study.rows)
+        gains = (gain @ (given == arm) for arm, gain in enumerate(scores.contrasts, 1))
+        fixed = scores.gamma[:, 0].sum() + sum(gains)
         values.append([fixed, search_linear(scores, seed).value] if relearn else [fixed])
     return values
 
@@ -172,7 +175,9 @@ def _name(labels: Row) -> str:
     return ", ".join(f"{name}={value}" for name, value in labels.items())
 
 
-def _text(rule: LinearRule) -> str:
+def _text(rule: LinearRule | ScoreRule) -> str:
+    if isinstance(rule, ScoreRule):
+        return "; ".join(line.strip() for line in str(rule).splitlines()[bool(rule.columns) :])
     return " ".join(f"{c:.10g}" for c in [rule.intercept, *rule.coefficients.values()])
 
 

@@ -70,9 +70,7 @@ class GappyDesign(Design):
 
     def draw(self, seed: int = 0) -> Study:
         """Draw a synthetic study."""
-        source, target = self.draw_frames(seed)
-        columns = {name: name for name in ("time", "event", "treatment")}
-        return Study(source, target, covariates=list(target), missing="impute", **columns)
+        return self.study(*self.draw_frames(seed), missing="impute")
 
 
 def with_gaps(design: Design, column: str, blank: OfPatients) -> GappyDesign:

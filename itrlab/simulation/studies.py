@@ -16,6 +16,7 @@ from itrlab.simulation.honesty import Honesty
 from itrlab.simulation.icu import icu_design
 from itrlab.simulation.runner import Experiment, Run, load_run, run
 from itrlab.simulation.scenarios import PAPER_SCENARIOS, scenario
+from itrlab.simulation.several_arms import competing_risks, several_arms
 
 POPULATIONS = (50_000, 100_000, 200_000, 400_000, 600_000, 800_000)
 
@@ -107,6 +108,8 @@ STUDIES = {
     "small_trials": Stored(small_trials, 200),
     "large_trials": Stored(large_trials, 40),
     "honest_stress": Stored(honest_stress, 200),
+    "competing_risks": Stored(competing_risks, 400),
+    "several_arms": Stored(several_arms, 200),
 }
 
 

@@ -10,9 +10,10 @@ from itrlab._support.parallel import one_thread
 from itrlab.errors import require_choice
 from itrlab.estimands import RMST, Estimand
 from itrlab.inputs.covariates import Covariate
-from itrlab.rules import LinearRule, Rule
+from itrlab.rules import LinearRule, Rule, ScoreRule
 from itrlab.scores import Scores
-from itrlab.search.genetic import Coordinates, Effort, Landscape, climb, polish
+from itrlab.search.genetic import Coordinates, Effort, climb, polish
+from itrlab.search.landscape import landscape
 from itrlab.simulation.design import Design
 
 
@@ -52,24 +53,24 @@ class Truth:
 
     def mu(self, x: pd.DataFrame) -> Array:
         """Return E[y(T(a)) | x], with a column for each arm."""
-        log_risk = np.column_stack(
-            [np.broadcast_to(self.design.log_hazard(x, arm), len(x)) for arm in (0, 1)]
-        )
-        return np.interp(log_risk, *self._table)
+        # Both causes share one baseline, so which of them comes first does not depend on when.
+        log_risk, competes = self.design.log_any_event(x)
+        own, competing = (np.interp(log_risk, self._table[0], means) for means in self._table[1])
+        return own + competes * (competing - own)
 
     @cached_property
-    def _table(self) -> tuple[Array, Array]:
+    def _table(self) -> tuple[Array, list[Array]]:
         # Times crowd towards 0, where high-risk patients have their events.
         times = self.estimand.horizon * np.linspace(0, 1, 801) ** 2
         events = (times[1:] + times[:-1]) / 2
         if self.design.whole_days:
             times = np.arange(np.floor(self.estimand.horizon) + 1)
             events = times[1:]
-        y = self.estimand(np.append(events, np.inf))
+        outcomes = [self.estimand(np.append(events, np.inf), cause) for cause in (1, 2)]
         baseline = self.design.baseline(times)
         log_risk = np.linspace(-16, 14, 3001) - np.log(baseline[-1])
         survival = np.exp(-np.outer(np.exp(log_risk), baseline).clip(max=100))
-        return log_risk, -np.diff(survival, axis=1, append=0) @ y
+        return log_risk, [-np.diff(survival, axis=1, append=0) @ y for y in outcomes]
 
     def value(self, rule: Rule) -> float:
         """Return the true value of a rule."""
@@ -79,8 +80,10 @@ class Truth:
         """Return the share of patients for whom a rule decides as the best linear rule does."""
         return float(self.scores.weights @ (self.scores.decisions(rule) == self._best_decisions))
 
-    def angle(self, rule: LinearRule) -> float:
-        """Return the angle in radians between a rule's coefficients and the best rule's."""
+    def angle(self, rule: LinearRule | ScoreRule) -> float:
+        """Return the angle in radians to the best rule's coefficients, or NaN for several arms."""
+        if not (isinstance(rule, LinearRule) and isinstance(self.best_rule, LinearRule)):
+            return np.nan
         a, b = (
             np.array([r.intercept, *(r.coefficients.get(c, 0) for c in self.scores.columns)])
             for r in (rule, self.best_rule)
@@ -88,11 +91,11 @@ class Truth:
         return float(np.arccos(np.clip(a @ b / np.sqrt((a @ a) * (b @ b)), -1, 1)))
 
     @cached_property
-    def best_rule(self) -> LinearRule:
+    def best_rule(self) -> LinearRule | ScoreRule:
         """The best linear rule, η*."""
         space, rng = Coordinates(self.scores), np.random.default_rng(0)
-        land = Landscape(space.z, self.scores.gain)
-        candidates = [space.constant(False), space.constant(True)]
+        land = landscape(space.z, self.scores.contrasts)
+        candidates = list(map(space.constant, range(self.design.arms)))
         with one_thread():
             if land.gain.any():
                 eta = polish(land, climb(land, Effort(), rng, []), 25, rng)
@@ -107,7 +110,7 @@ class Truth:
 
     @property
     def unrestricted_value(self) -> float:
-        """The value of giving every patient their better arm."""
+        """The value of giving every patient their best arm."""
         return float(self.scores.gamma.max(axis=1).sum())
 
     @cached_property
@@ -121,7 +124,7 @@ _KNOWN: dict[tuple[str, bytes], Truth] = {}
 def shared_truth(design: Design, estimand: Estimand) -> Truth:
     """Return the target's truth, computed once in each process however often it is unpickled."""
     times = np.linspace(0, 2 * estimand.horizon, 64)
-    key = design.fingerprint(), np.append(times, estimand(times)).tobytes()
+    key = design.fingerprint(), np.array([times, estimand(times), estimand(times, 2)]).tobytes()
     if key not in _KNOWN:
         if len(_KNOWN) >= 8:
             del _KNOWN[next(iter(_KNOWN))]

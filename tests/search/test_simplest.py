@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import itrlab
-from itrlab._support.splits import merged, paths
 from itrlab.rules import Split
+from itrlab.rules.splits import merged, paths
 from itrlab.search import simplest_rule
 from itrlab.search.shrinkage import Shrunken
 from itrlab.search.simplest import size

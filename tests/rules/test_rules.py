@@ -56,7 +56,7 @@ def test_predictions_are_never_guessed():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 3}, "Upgrade"),
+        ({"format_version": 4}, "Upgrade"),
         ({"format_version": 2}, "'evidence' is missing"),
         ({"intercept": float("nan")}, "finite"),
         ({"intercept": "one"}, "not a saved rule"),

@@ -1,7 +1,7 @@
 """The nodes of a tree rule: walking through them, and joining those that agree."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 Questions = list[tuple["Split", bool]]
@@ -9,7 +9,7 @@ Questions = list[tuple["Split", bool]]
 
 @dataclass(frozen=True)
 class Split:
-    """A question in a tree. Patients at or below the threshold go left. A leaf is 0 or 1."""
+    """A question in a tree. Those at or below the threshold go left. A leaf is an arm, from 0."""
 
     column: str
     threshold: float
@@ -25,6 +25,14 @@ def paths(node: Split | int) -> Iterator[tuple[Questions, int]]:
     for left, side in ((True, node.left), (False, node.right)):
         for path, decision in paths(side):
             yield [(node, left), *path], decision
+
+
+def relabelled(node: Split | int, arms: Sequence[int]) -> Split | int:
+    """Return the tree with each leaf's arm a replaced by ``arms[a]``."""
+    if not isinstance(node, Split):
+        return arms[node]
+    sides = relabelled(node.left, arms), relabelled(node.right, arms)
+    return Split(node.column, node.threshold, *sides)
 
 
 def binding(path: Questions) -> Questions:
