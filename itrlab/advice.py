@@ -15,6 +15,11 @@ from itrlab.inputs.covariates import Covariate
 KINDS = ("personalise", "one_arm", "undecided")
 
 
+def called(label: str) -> str:
+    """Return an arm's name for a sentence, where a bare number would pass for an amount."""
+    return label if any(map(str.isalpha, label)) else f"arm {label}"
+
+
 @dataclass(frozen=True, repr=False)
 class Advice:
     """One of three answers: use the rule, give one arm to everyone, or the data do not decide.

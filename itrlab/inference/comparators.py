@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from itrlab._support.arrays import Array
+from itrlab.advice import called
 from itrlab.rules import Rule, everyone
 from itrlab.scores import Scores
 
@@ -22,8 +23,8 @@ class Comparator:
 def comparators(arms: Sequence[str], budget: float | None) -> dict[str, Comparator]:
     """Return every comparator. The chances follow the columns of the scores."""
     if len(arms) > 2:
-        sure = map(tuple, np.eye(len(arms)).tolist())
-        return {arm: Comparator(f"{arm} for all", own) for arm, own in zip(arms, sure, strict=True)}
+        sure = np.eye(len(arms)).tolist()
+        return {k: Comparator(policy_name(arms, a), tuple(sure[a])) for a, k in enumerate(arms)}
     share = budget or 0
     return {
         "all": Comparator("treating everyone", (0, 1)),
@@ -47,7 +48,7 @@ def single_arms(arms: Sequence[str]) -> dict[str, Rule]:
 
 def policy_name(arms: Sequence[str], arm: int) -> str:
     """Name the rule that gives everyone the arm at this position."""
-    return ("treat none", "treat all")[arm] if len(arms) == 2 else f"{arms[arm]} for all"
+    return ("treat none", "treat all")[arm] if len(arms) == 2 else f"{called(arms[arm])} for all"
 
 
 def value_name(arms: Sequence[str], arm: int) -> str:

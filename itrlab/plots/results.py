@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from itrlab.advice import called
 from itrlab.errors import InputError
 from itrlab.inference.comparators import policy_name, single_arms
 from itrlab.inference.standard_errors import Estimate
@@ -43,7 +44,11 @@ def _unit(result: Result) -> str:
 
 def _actions(result: Result) -> list[str]:
     arms = result.study.arms
-    return ["do not treat", "treat"] if len(arms) == 2 else [f"give {literal(a)}" for a in arms]
+    return (
+        ["do not treat", "treat"]
+        if len(arms) == 2
+        else [f"give {literal(called(a))}" for a in arms]
+    )
 
 
 def _positions(result: Result) -> dict[str, int]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from itrlab.advice import Advice, Evidence
+from itrlab.advice import Advice, Evidence, called
 from itrlab.errors import joined
 from itrlab.estimators import SOURCE_ONLY
 from itrlab.inference.answer import (
@@ -63,7 +63,7 @@ def _one_arm(result: Findings, spec: str) -> str:
     study, (best, closest) = result.study, best_arm(result)
     what, beside = f"the {'control' if best == study.arms[0] else 'treatment'}", ""
     if len(study.arms) > 2:
-        what, beside = best, f", compared with {closest}, its closest rival"
+        what, beside = called(best), f", compared with {called(closest)}, its closest rival"
     return (
         f"Give everyone {what} ({study.treatment_name} = {best}). On average it adds "
         f"{result.difference(best, closest):{spec}} to the {result.outcome}{beside}, and no rule "
@@ -74,17 +74,7 @@ def _one_arm(result: Findings, spec: str) -> str:
 def _undecided(result: Findings, spec: str) -> str:
     arms, outcome = result.study.arms, result.outcome
     if len(arms) > 2:
-        (best, closest), worse = best_arm(result), worse_arms(result)
-        left = [arm for arm in arms if arm not in worse]
-        shown = f"{joined(worse)} {'is' if len(worse) == 1 else 'are'}" if worse else "no arm is"
-        return (
-            f"The data do not decide among {joined(left if len(left) > 1 else arms)}. Choose on "
-            "other grounds, such as harms, cost and the patient's wishes. Allowing for every "
-            f"comparison, {shown} shown to be worse than another arm on average. {best} has the "
-            f"highest estimate of the {outcome}, and leads {closest} by "
-            f"{result.difference(best, closest):{spec}}. No rule is shown to do better than one "
-            "arm for all."
-        )
+        return _undecided_among_several(result, spec)
     effect = result.difference(arms[1], arms[0])
     if effect.above_zero:
         return (
@@ -96,6 +86,22 @@ def _undecided(result: Findings, spec: str) -> str:
         "The data do not decide. Keep to present practice, or choose on other grounds, such as "
         f"harms, cost and the patient's wishes. The average effect of treatment on the {outcome} "
         f"is {effect:{spec}}, and no rule is shown to do better than one arm for all."
+    )
+
+
+def _undecided_among_several(result: Findings, spec: str) -> str:
+    arms, (best, closest), worse = result.study.arms, best_arm(result), worse_arms(result)
+    left = [arm for arm in arms if arm not in worse]
+    shown = "no arm is"
+    if worse:
+        shown = f"{joined(map(called, worse))} {'is' if len(worse) == 1 else 'are'}"
+    return (
+        f"The data do not decide among {joined(map(called, left if len(left) > 1 else arms))}. "
+        "Choose on other grounds, such as harms, cost and the patient's wishes. Allowing for every "
+        f"comparison, {shown} shown to be worse than another arm on average. The highest estimate "
+        f"of the {result.outcome} is that of {called(best)}, which leads {called(closest)} by "
+        f"{result.difference(best, closest):{spec}}. No rule is shown to do better than one arm "
+        "for all."
     )
 
 

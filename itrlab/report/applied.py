@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from itrlab.advice import Evidence
+from itrlab.advice import Evidence, called
 from itrlab.errors import joined, listing
 from itrlab.rules import Rule
 
@@ -15,7 +15,9 @@ def applied(rule: Rule, patients: pd.DataFrame, advised: pd.DataFrame) -> str:
     decisions, evidence = advised["recommendation"], rule.evidence
     count = f"The rule treats {decisions.sum():,} of {len(decisions):,} patients."
     if rule.arms:
-        shares = joined(f"{a} to {(decisions == i).sum():,}" for i, a in enumerate(rule.arms))
+        shares = joined(
+            f"{called(a)} to {(decisions == i).sum():,}" for i, a in enumerate(rule.arms)
+        )
         count = f"The rule gives {shares} of {len(decisions):,} patients."
     if decisions.isna().any():
         count += f" {decisions.isna().sum():,} have no recommendation."

@@ -5,6 +5,7 @@ import textwrap
 import numpy as np
 import pandas as pd
 
+from itrlab.advice import called
 from itrlab.errors import joined, listing
 from itrlab.estimands import CAUSES
 from itrlab.estimators import DOUBLY_ROBUST, LABELS, SOURCE_ONLY, judge
@@ -88,8 +89,8 @@ def _average_effect(result: Findings, spec: str) -> str:
     if effect.ci is None:
         return ""
     if len(others) > 1:
-        changes = joined(f"{result.difference(arm, reference):{spec}} with {arm}" for arm in others)
-        return f"Against {reference} for all, the value changes by {changes}."
+        changes = [f"{result.difference(a, reference):{spec}} with {called(a)}" for a in others]
+        return f"Against {called(reference)} for all, the value changes by {joined(changes)}."
     reading = "so neither is shown to be better"
     if effect.above_zero or effect.ci[1] < -1e-9:
         reading = f"which favours {'treatment' if effect.above_zero else 'control'} on average"
@@ -199,7 +200,7 @@ def value_rows(result: Findings) -> dict[str, Estimate]:
             rows[f"Honest gain over {result.rivals[name].words}"] = gain
     rows["The rule, in sample (optimistic)" if result.rule_class else "The rule"] = result.value
     if len(result.study.arms) > 2:
-        return rows | {f"Give everyone {arm}": own for arm, own in result.arm_values.items()}
+        return rows | {f"Give everyone {called(a)}": own for a, own in result.arm_values.items()}
     return rows | {"Treat everyone": result.treat_all, "Treat nobody": result.treat_none}
 
 
@@ -210,7 +211,7 @@ def rule_remarks(result: Findings) -> list[str]:
     remarks = [f"It treats {result.treated_share:.1%} of the {whose}{limit}."]
     if len(result.study.arms) > 2:
         shares = joined(
-            f"{arm} to {share:.1%}" for arm, share in result.arm_shares.items() if share
+            f"{called(arm)} to {share:.1%}" for arm, share in result.arm_shares.items() if share
         )
         remarks = [f"It gives {shares} of the {whose}."]
     honest = result.honest

@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from itrlab._support.arrays import Array
+from itrlab.advice import called
 from itrlab.errors import InputError, listing
 from itrlab.rules.base import Levels, Rule, require_several, split_column
 
@@ -130,13 +131,13 @@ class ScoreRule(Rule):
 
     def __str__(self) -> str:
         if not self.columns:
-            return f"Give everyone {self.arms[self._decide(np.empty((1, 0)))[0]]}."
+            return f"Give everyone {called(self.arms[self._decide(np.empty((1, 0)))[0]])}."
         lines = [
-            f"  {arm}: {_sum(intercept, self.coefficients.get(arm, {}), self.levels)}"
+            f"  {called(arm)}: {_sum(intercept, self.coefficients.get(arm, {}), self.levels)}"
             for arm, intercept in self.intercepts.items()
         ]
-        never = [arm for arm in self.arms if arm not in self.intercepts]
-        unused = [f"Never give {listing(never)}."] if never else []
+        never = [called(arm) for arm in self.arms if arm not in self.intercepts]
+        unused = [f"Never give {' or '.join(never)}."] if never else []
         return "\n".join(["Give the arm with the highest score.", *lines, *unused])
 
 

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from itrlab._support.arrays import Array
+from itrlab.advice import called
 from itrlab.errors import InputError
 from itrlab.rules.base import Levels, Rule, require_several, split_column
 from itrlab.rules.linear import everyone
@@ -67,7 +68,9 @@ class TreeRule(Rule):
 
     def action(self, decision: int) -> str:
         """Put a leaf into words."""
-        return f"give {self.arms[decision]}" if self.arms else ("do not treat", "treat")[decision]
+        if self.arms:
+            return f"give {called(self.arms[decision])}"
+        return "treat" if decision else "do not treat"
 
     def to_dict(self) -> dict[str, Any]:
         """Return the rule as JSON data."""

@@ -177,7 +177,8 @@ def _name(labels: Row) -> str:
 
 def _text(rule: LinearRule | ScoreRule) -> str:
     if isinstance(rule, ScoreRule):
-        return "; ".join(line.strip() for line in str(rule).splitlines()[bool(rule.columns) :])
+        sums = [" ".join(f"{c:.10g}" for c in row) for row in rule.matrix()]
+        return "; ".join([" ".join(rule.columns), *map("{}: {}".format, rule.intercepts, sums)])
     return " ".join(f"{c:.10g}" for c in [rule.intercept, *rule.coefficients.values()])
 
 
