@@ -28,7 +28,9 @@ _EFFECTS: dict[str, tuple[int, OfPatientsAndArm]] = {
     "four equal": (4, lambda x, arm: 0),
 }
 # Fixed in advance, so that the estimator is judged apart from the search.
-FIXED_RULE = ScoreRule(("0", "1", "2"), {"0": 0, "1": 0, "2": 0}, {"1": {"X2": 1}, "2": {"X1": 1}})
+FIXED_RULE = ScoreRule(
+    ("0", "1", "2"), {"0": 0, "1": -0.3, "2": -0.3}, {"1": {"X2": 1}, "2": {"X1": 0.3, "X2": -1}}
+)
 
 
 def arms_design(effect: str = "sum", patients: int = 1500) -> Design:
@@ -133,13 +135,13 @@ class _Careless(Design):
 
 def competing_risks() -> Grid:
     """Return ACW with three arms and two causes, and with the competing event as censoring."""
-    design = three_arm_design()
+    design, three = three_arm_design(), ["cw-ipw", "ort", "acw"]
     careless = replace(_Careless(**vars(design)), name="three arms, competing event censored")
-    common: dict[str, Any] = {"estimators": ["acw"], "bootstrap": 200, "rule": FIXED_RULE}
+    common: dict[str, Any] = {"bootstrap": 100, "rule": FIXED_RULE}
     return Grid(
         [
-            ({"competing": "modelled"}, Simulation(design, PAPER_SCENARIOS, **common)),
-            ({"competing": "censored"}, Simulation(careless, **common)),
+            ({"competing": "modelled"}, Simulation(design, PAPER_SCENARIOS, three, **common)),
+            ({"competing": "censored"}, Simulation(careless, estimators=["acw"], **common)),
         ]
     )
 
