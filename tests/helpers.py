@@ -88,3 +88,25 @@ def table(x, gain, weights=None):
     covariates = tuple(Covariate(f"x{j}") for j in range(p))
     gamma = np.column_stack([np.zeros(rows), gain])
     return Scores(gamma, x, covariates, weights / weights.sum(), np.ones(rows), np.ones(p, bool))
+
+
+def several(seed=0, n=450, m=200, ties=False):
+    """A trial of arms A, B and C, with relapse and death, and a shifted cohort.
+
+    B is best when the marker is high, and C when it is low.
+    """
+    rng, (source, target) = np.random.default_rng([seed, 1]), frames(seed, n, m)
+    arm, marker, age = rng.integers(3, size=n), source["marker"], (source["age"] - 60) / 10
+    effect = np.choose(arm, [0 * marker, 0.3 - 1.2 * marker, 0.3 + 1.2 * marker])
+    ends = rng.exponential([6 * np.exp(-effect), 14 * np.exp(-0.5 * age), np.full(n, 18)])
+    time = ends.min(axis=0)
+    event = np.where(
+        time > 12, "censored", np.array(["relapse", "death", "censored"])[ends.argmin(0)]
+    )
+    time = np.ceil(time.clip(max=12)) if ties else time.clip(max=12)
+    return source.assign(treatment=np.array(list("ABC"))[arm], time=time, event=event), target
+
+
+def several_study(source, target=None, **options):
+    usual = {"arms": "A,B,C", "event_value": "relapse", "competing_value": "death"}
+    return study_of(source, target, **usual | options)

@@ -41,7 +41,8 @@ class TwoCoxCauses(TwoCauses):
         super().__init__(models, estimand)
         self.risks, self.block = [model.risk for model in models], 4096
         baselines = [step_values(model.times, model.baseline, self.ends) for model in models]
-        self.grids = [RiskGrid(np.diff(baseline, prepend=0)) for baseline in baselines]
+        # Even when a jump is sure to be fatal, the ratio of the risks decides by which cause.
+        self.grids = [RiskGrid(np.diff(baseline, prepend=0), fatal=1e20) for baseline in baselines]
         # Patients come near few of the pairs of risks. Only those get a row of the table.
         self.row_of = np.full([len(grid.points) for grid in self.grids], -1, np.int32)
         self.table = np.empty((0, len(self.y)))

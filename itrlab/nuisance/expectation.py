@@ -58,11 +58,11 @@ class Expectation:
 class RiskGrid:
     """Hazard ratios at which to tabulate a Cox model, and how to interpolate between them."""
 
-    def __init__(self, hazard: Array) -> None:
+    def __init__(self, hazard: Array, fatal: float = CERTAIN) -> None:
         self.hazard, self.total = hazard, hazard.sum() or 1.0
         # The grid is even in log(1 + total hazard), and ends where every jump is fatal.
         least = hazard[hazard > 0].min(initial=self.total)
-        top = np.log1p(CERTAIN * self.total / least)
+        top = np.log1p(fatal * self.total / least)
         self.points = SPACING * np.arange(top / SPACING + POINTS)
 
     def hazards(self, points: Array | slice) -> Array:

@@ -17,6 +17,9 @@ from itrlab.search.trees import MOST_SPLITS, best_trees
 
 # Each question or term must earn this share of the best gain, plus this many standard errors.
 PRICE_OF_GAIN, PRICE_OF_NOISE = 0.01, 0.01
+# Among several arms, a question that was searched for catches this much of the raw scores' noise.
+LUCK_OF_A_QUESTION = 0.5
+STRAIGHT = 0.1  # below this bend, least squares gives the sums, and no search is needed
 TREE_COLUMNS = 4
 Candidate = tuple[TreeRule | LinearRule | ScoreRule, Array]  # a rule, and its decisions
 
@@ -64,7 +67,11 @@ def simplest_rule(
     sizes = np.array([size(rule) for rule, _ in candidates])
     best_gain = values.max() - values[: len(arms)].max()
     price = PRICE_OF_GAIN * best_gain + PRICE_OF_NOISE * table.noise
-    best = int(np.argmax(values - max(price, 1e-12) * sizes))
+    prices = np.full(len(sizes), max(price, 1e-12))
+    if table.named_arms and table.bend <= STRAIGHT:  # the sums had no such chance of luck
+        is_tree = np.array([isinstance(rule, TreeRule) for rule, _ in candidates])
+        prices += is_tree * LUCK_OF_A_QUESTION * table.raw_share * table.noise
+    best = int(np.argmax(values - prices * sizes))
 
     def acceptable(decisions: Array) -> bool:
         return worth(decisions) >= values[best] - price / 2
@@ -103,7 +110,7 @@ def _sums(table: Shrunken, budget: float | None, quick: bool) -> Iterator[Candid
     gram = (z * table.weights) @ z.T + 1e-9 * np.eye(len(z))
     # If τ is straight, these lines are τ itself. There is one for each arm but the reference.
     etas = np.array([np.linalg.solve(gram, z @ gain) for gain in table.contrasts])
-    if table.bend > 0.1 and len(z) > 2 and etas.any():
+    if table.bend > STRAIGHT and len(z) > 2 and etas.any():
         etas = _searched(table, space, etas.ravel(), budget, quick).reshape(etas.shape)
     order = 1 + np.argsort(-(etas.max(axis=0, initial=0) - etas.min(axis=0, initial=0))[1:])
     # One term is a question, which the trees have covered, though not within a budget.
