@@ -26,6 +26,8 @@ parts:
       - file: notebooks/asymptotics
       - file: notebooks/icu_case_study
       - file: notebooks/breast_cancer
+      - file: notebooks/liver
+      - file: notebooks/colon
       - file: notebooks/analysis
         title: "Lab: your own data"
   - caption: Beyond the paper
@@ -34,6 +36,8 @@ parts:
       - file: book/12_trees_and_budgets
       - file: book/13_weaker_data
       - file: book/14_small_trials
+      - file: book/15_competing_risks
+      - file: book/16_several_arms
   - caption: Reference
     chapters:
       - file: book/reference/api

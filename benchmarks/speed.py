@@ -26,8 +26,9 @@ from itrlab._support.storage import write_text
 from itrlab.estimators import PAPER_ESTIMATORS
 from itrlab.nuisance import Cox, Logistic
 from itrlab.search.trees import search_tree
-from itrlab.simulation import PAPER_SCENARIOS, Simulation, paper_design
+from itrlab.simulation import PAPER_SCENARIOS, Design, Simulation, paper_design
 from itrlab.simulation.icu import icu_design
+from itrlab.simulation.several_arms import three_arm_design
 from itrlab.simulation.small_trials import small_design
 
 DESIGN, OUTCOME = paper_design(), itrlab.RMST(4)
@@ -120,6 +121,25 @@ def auto(paper: itrlab.Study) -> Iterator[Row]:
         yield "Its peak memory", peak, "MB", "1000"
 
 
+def several_arms(paper: tuple[pd.DataFrame, pd.DataFrame]) -> Iterator[Row]:
+    """Time three arms and two causes in turns with two arms, and with ten times the rows."""
+
+    def design(scale: int) -> Design:  # with three covariates and the sizes of the paper's
+        return replace(three_arm_design(62_000 * scale, 8000 * scale), dimension=3)
+
+    studies, name = (design(1).draw(0), paper_study(*paper)), "Three arms and two causes"
+    for kind in ("linear", "auto"):
+        both = [partial(itrlab.fit, study, OUTCOME, rule_class=kind) for study in studies]
+        ratio = np.median([seconds(both[0], 1) / seconds(both[1], 1) for _ in range(3)])
+        yield f"{name}, over two arms: itrlab.fit, {kind}", float(ratio), "times", "5"
+    options = ["--arms", "0,1,2", "--event-value", "1", "--competing-value", "2"]
+    (elapsed, peak), (longer, most) = (command(design(k).draw_frames(0), *options) for k in (1, 10))
+    yield f"{name}: itrlab fit", elapsed, "s", ""
+    yield "Its peak memory", peak, "MB", "600"
+    yield f"{name}, ten times the rows", longer / elapsed, "times", "20"
+    yield "Its peak memory", most, "MB", ""
+
+
 def measurements() -> Iterator[Row]:
     """Yield each figure as it is measured."""
     data = Path(__file__).parent.parent / "tests" / "data"
@@ -171,6 +191,7 @@ def measurements() -> Iterator[Row]:
     elapsed, peak = command(paper_design(target_size=1_000_000).draw_frames(0), "--bootstrap", "0")
     yield "A million target rows: itrlab fit --bootstrap 0", elapsed, "s", "30"
     yield "Its peak memory", peak, "MB", "2000"
+    yield from several_arms(frames)
 
 
 def processor() -> str:

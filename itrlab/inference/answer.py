@@ -134,7 +134,7 @@ def trade_off(result: Findings) -> tuple[str, str] | None:
     Preventing one event leaves more patients open to the other, so a slight excess is expected.
     It counts if its interval lies above zero, or if it undoes half of a gain that is itself shown.
     """
-    if (incidence := result.incidence) is None:
+    if (incidence := result.incidence) is None or has_failed(result):
         return None
     arms = result.study.arms
     names = [policy_name(arms, arm) for arm in range(len(arms))]

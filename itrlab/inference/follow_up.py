@@ -50,8 +50,8 @@ def follow_up(study: Study, estimand: Estimand, found: list[str]) -> pd.DataFram
             )
         elif row["followed to horizon"] < FEW_AT_RISK and row["censored before horizon"]:
             found.append(
-                f"Only {row['followed to horizon']} {name} patients were followed to the horizon, "
-                "so the end of their curve is uncertain. Try a shorter horizon."
+                f"Only {row['followed to horizon']} of the {name} arm's patients were followed to "
+                "the horizon, so the end of its curve is uncertain. Try a shorter horizon."
             )
         if not row["events by horizon"]:
             found.append(

@@ -142,21 +142,22 @@ def warnings(result: Findings) -> list[str]:
 def _bought(result: Findings) -> list[str]:
     if not (result.incidence and (pair := trade_off(result))):
         return []
-    change, excess = (result.incidence.difference(cause, *pair) for cause in CAUSES)
+    change, excess, net = (result.incidence.difference(c, *pair) for c in result.incidence.table)
     remedy = (
-        "An arm can look good because it brings on the competing event first. If that event is "
-        "a harm, run the analysis again with --competing-weight 1."
+        "Some rise is natural, since those spared one event are left open to the other. But an arm "
+        "also looks good if it brings on the competing event first. If that event is a harm, run "
+        "the analysis again with --competing-weight 1."
     )
     if result.estimand.good_event or result.estimand.competing_weight == 1:
         remedy = "Judge whether the gain is worth that: the value may understate such a harm."
     return [
         f"The gain comes with more competing events. With '{pair[0]}' in place of '{pair[1]}', "
-        f"their probability changes by {points(excess)}, and the event's by {points(change)}. "
-        f"{remedy}"
+        f"their probability changes by {_points(excess)}, the event's by {_points(change)}, and "
+        f"that of neither by {_points(net)}. {remedy}"
     ]
 
 
-def points(difference: Estimate) -> str:
+def _points(difference: Estimate) -> str:
     """Give a difference of two probabilities in percentage points."""
     scaled = Estimate(100 * difference.estimate, difference.se and 100 * difference.se)
     return f"{scaled:.1f}".replace(" (", " percentage points (", 1)
@@ -174,8 +175,12 @@ def incidence_heading(result: Findings) -> str:
 def incidence_rows(result: Findings) -> pd.DataFrame:
     """Return each cause's cumulative incidence as text."""
     assert result.incidence is not None
-    percent = result.incidence.table.map("{:.1%}".format)
-    return percent.replace({"95% CI ": "", "%": ""}, regex=True)
+
+    def percent(chance: Estimate) -> str:
+        low, high = 100 * np.clip(chance.ci or (np.nan, np.nan), 0, 1)
+        return f"{100 * chance.estimate:z.1f} ({low:.1f} to {high:.1f})"
+
+    return result.incidence.table.map(percent)
 
 
 def heading(result: Findings) -> str:
