@@ -7,7 +7,6 @@ import pandas as pd
 
 from itrlab.advice import called
 from itrlab.errors import joined, listing
-from itrlab.estimands import CAUSES
 from itrlab.estimators import DOUBLY_ROBUST, LABELS, SOURCE_ONLY, judge
 from itrlab.inference.answer import (
     best_arm,
