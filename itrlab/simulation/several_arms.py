@@ -111,12 +111,11 @@ def three_arm_design(population: int = 30_000, target_size: int | None = None) -
         name="three arms",
         arms=3,
         sampling=lambda x: np.minimum(0.05 * np.exp(-0.5 * x.X1 - 0.125), 1),
-        propensity=lambda x: softmax(np.outer(x.X1, [0, 0.4, -0.3]), axis=1),
+        propensity=lambda x: softmax(np.outer(x.X1, [0, -0.3, -0.45]), axis=1),
         log_hazard=lambda x, arm: -1.5 + 0.6 * x.X1 + [0, -0.6 * x.X2, -0.2 - 0.3 * x.X1][arm],
         log_competing=lambda x, arm: -2.5 + 0.5 * x.X1 + 0.3 * x.X2 + [0, 0.2, 0.6][arm],
         log_censoring=lambda x, arm: -2.4 + 0.4 * x.X1,
-        horizon=5,
-        follow_up=8,
+        horizon=5,  # and no common end of follow-up, which a Cox model of censoring would misfit
         population=population,
         target_size=population // 15 if target_size is None else target_size,
         wrong=Models(
