@@ -85,9 +85,9 @@ class Estimand:
         """Return the estimand in words, in a study with or without a competing event."""
         if not competing or self.good_event:
             return self.label
-        ends = {0.0: "not counted", 1.0: "counted in full"}
-        counted = ends.get(self.competing_weight, f"weighted {self.competing_weight:g}")
-        return f"{self._competing_label} (competing events {counted})"
+        weight = self.competing_weight
+        cost = "nothing" if weight == 0 else "as much" if weight == 1 else f"{weight:g} as much"
+        return f"{self._competing_label} (a competing event costs {cost})"
 
     @property
     def _competing_label(self) -> str:
@@ -136,7 +136,7 @@ class RMST(Estimand):
 
     @property
     def _competing_label(self) -> str:
-        return f"mean time not lost to the event by {self.horizon:g}"
+        return f"mean time up to {self.horizon:g} that is not lost to the event"
 
 
 class SurvivalProbability(Estimand):

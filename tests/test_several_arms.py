@@ -263,8 +263,15 @@ def test_a_drug_that_prevents_relapse_by_killing_is_warned_of(options):
     assert result.difference("1", "0").above_zero
     assert "comes with more competing events" in result.warnings[0]
     if result.advice:
-        assert result.advice.sentence.startswith("Weigh the competing events before you act")
+        assert result.advice.sentence.startswith("If the competing event is a harm, do not follow")
         assert result.recommendations()["advice_basis"].str.contains("competing").all()
+
+
+def test_a_real_benefit_with_more_deaths_gets_the_milder_caution():
+    design = replace(relapse_design(6000, 0.5), log_hazard=lambda x, arm: -1.2 - 1.2 * arm)
+    result = itrlab.fit(design.draw(0), RMST(5), rule_class="auto", **QUICK)
+    assert result.advice.sentence.startswith("Weigh the competing events before you act")
+    assert "Some rise is natural" in result.warnings[0]
 
 
 def test_counting_the_deaths_reverses_that_advice():

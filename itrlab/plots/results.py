@@ -93,6 +93,8 @@ def _draw_curves(ax: Axes, curves: pd.DataFrame, result: Result) -> None:
     for name, curve in curves.groupby("rule", sort=False):
         colour, dash = BLUE, "-"
         label = "the rule (in sample, optimistic)" if result.rule_class else name
+        if result.advice and result.advice.kind != "personalise" and result.rule.columns:
+            label = "the rejected rule (in sample)"
         if name in arms:
             colour, dash, label = ARM_COLOURS[arms[name]], ARM_DASHES[arms[name]], literal(name)
         ax.plot("time", "estimate", data=curve, ls=dash, c=colour, label=label, lw=2)

@@ -11,12 +11,11 @@ from itrlab.inference.answer import (
     has_failed,
     learned_gain_limit,
     open_gain,
-    trade_off,
     worse_arms,
 )
 from itrlab.inference.findings import Findings
 from itrlab.inputs.covariates import decode
-from itrlab.report.words import failure, number_format, warnings
+from itrlab.report.words import caution, failure, number_format, warnings
 
 
 def advise(result: Findings) -> Advice | None:
@@ -29,16 +28,14 @@ def advise(result: Findings) -> Advice | None:
     caveat = ""
     if result.study.has_target and result.estimator in SOURCE_ONLY:
         caveat = " This is advice for patients like the source's, not the target's."
-    caution = but = ""
-    if kind != "undecided" and trade_off(result):
-        caution = "Weigh the competing events before you act: this advice makes them more common. "
-        but = ", with more competing events"
+    first = "" if kind == "undecided" else caution(result)
+    but = ", with more competing events" * bool(first)
     if kind == "personalise":
-        sentence = caution + _use_the_rule(result, spec) + caveat
+        sentence = first + _use_the_rule(result, spec) + caveat
         return Advice(kind, None, sentence, f"the rule is supported{but}")
 
     limit = open_gain(result)
-    lead = _undecided(result, spec) if arm is None else caution + _one_arm(result, spec)
+    lead = _undecided(result, spec) if arm is None else first + _one_arm(result, spec)
     sentence = (
         f"{lead} The data leave open a gain from personalising of up to {limit:{spec}} for the "
         f"best rule, and up to {learned_gain_limit(result):{spec}} for one that this search "
@@ -84,7 +81,8 @@ def _undecided(result: Findings, spec: str) -> str:
         )
     return (
         "The data do not decide. Keep to present practice, or choose on other grounds, such as "
-        f"harms, cost and the patient's wishes. The average effect of treatment on the {outcome} "
+        f"harms, cost and the patient's wishes. The average effect of treatment "
+        f"({result.study.treatment_name} = {arms[1]}, against {arms[0]}) on the {outcome} "
         f"is {effect:{spec}}, and no rule is shown to do better than one arm for all."
     )
 

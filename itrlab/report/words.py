@@ -143,17 +143,31 @@ def _bought(result: Findings) -> list[str]:
         return []
     change, excess, net = (result.incidence.difference(c, *pair) for c in result.incidence.table)
     remedy = (
-        "Some rise is natural, since those spared one event are left open to the other. But an arm "
-        "also looks good if it brings on the competing event first. If that event is a harm, run "
-        "the analysis again with --competing-weight 1."
+        "An arm looks good if it brings on the competing event first. If that event is a harm, "
+        "run the analysis again with --competing-weight 1 (competing_weight of the estimand)."
     )
     if result.estimand.good_event or result.estimand.competing_weight == 1:
         remedy = "Judge whether the gain is worth that: the value may understate such a harm."
+    elif net.above_zero:
+        remedy = f"Some rise is natural, as those spared one event may have the other. {remedy}"
     return [
         f"The gain comes with more competing events. With '{pair[0]}' in place of '{pair[1]}', "
         f"their probability changes by {_points(excess)}, the event's by {_points(change)}, and "
         f"that of neither by {_points(net)}. {remedy}"
     ]
+
+
+def caution(result: Findings) -> str:
+    """Return what must be said before any advice whose gain comes with more competing events."""
+    if not (result.incidence and (pair := trade_off(result))):
+        return ""
+    fewer_free = result.incidence.difference("neither", *pair[::-1]).above_zero
+    if fewer_free and not result.estimand.good_event:
+        return (
+            "If the competing event is a harm, do not follow this advice: it makes that event "
+            "more common, and leaves fewer patients free of both. "
+        )
+    return "Weigh the competing events before you act: this advice makes them more common. "
 
 
 def _points(difference: Estimate) -> str:
@@ -165,6 +179,8 @@ def _points(difference: Estimate) -> str:
 def incidence_heading(result: Findings) -> str:
     """Introduce the table of cumulative incidences."""
     own = " The rule's row is in sample." * bool(result.rule_class and result.rule.columns)
+    if own and result.advice and result.advice.kind != "personalise":
+        own = " The rule's row is in sample, and that rule is rejected."
     return (
         f"{LABELS[judge(result.estimator)]} estimates of the cumulative incidence by "
         f"{result.estimand.horizon:g}, in percent, with 95% intervals.{own}"
@@ -219,9 +235,11 @@ def rule_remarks(result: Findings) -> list[str]:
         )
         remarks = [f"It gives {shares} of the {whose}."]
     honest = result.honest
-    if honest and not result.rule.columns and _other_rules_in_folds(result):
+    if honest and not result.rule.columns:
         remarks.append(
             "The honest figures judge the search, which found other rules in some folds."
+            if _other_rules_in_folds(result)
+            else "Every fold's search ended there too, so the honest gain over it is exactly 0."
         )
     if result.rule_class and result.rule_class.kind == "tree":
         remarks.append(
