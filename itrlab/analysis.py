@@ -114,7 +114,7 @@ def fit(
         raise InputError("Call fit(study, estimand), as in fit(Study(...), RMST(28)).")
     models, estimator = models or Models(), choose(estimator, study)
     rules = RuleClass(rule_class, rule_covariates, budget, depth, min_leaf, shrink)
-    given = _given_rule(rule, rules, relearn, study.arms)
+    given = _given_rule(rule, rules, relearn, study)
     workers = Workers(jobs, scheduler, progress)
     resamples = (0 if models.flexible else 200) if bootstrap is None else bootstrap
     repeats = (3 if models.flexible else 10) if honest_repeats is None else honest_repeats
@@ -198,7 +198,7 @@ def _check_sensitivity(sensitivity: float | None, estimator: str, arms: Sequence
 
 
 def _given_rule(
-    rule: Rule | str | None, rules: RuleClass, relearn: bool, arms: Sequence[str]
+    rule: Rule | str | None, rules: RuleClass, relearn: bool, study: Study
 ) -> Rule | None:
     if rule is None:
         return None
@@ -207,22 +207,33 @@ def _given_rule(
             "A given rule is evaluated, not learned, so it cannot go with --relearn, --budget, "
             "--rule-class, --shrink or --rule-covariates. Leave out those options, or --rule."
         )
-    if isinstance(rule, Rule):
-        if rule.evidence and not rule.arms and list(rule.evidence.arms) == list(arms)[::-1]:
-            raise InputError(
-                f"The rule was learned with {arms[0]} as the treatment, and here that is the "
-                f"control. Swap the arms, as in --arms {arms[1]},{arms[0]}."
-            )
-        renumbered = rule.for_arms(arms)
-        if renumbered is not rule and rule.evidence:
-            return renumbered.with_evidence(rule.evidence.for_arms(arms))
+    return _for_study(rule, study) if isinstance(rule, Rule) else _one_arm(rule, study)
+
+
+def _for_study(rule: Rule, study: Study) -> Rule:
+    """Give a rule the study's order of arms, and refuse the wrong pair of a larger trial."""
+    renumbered, arms = rule.for_arms(study.arms), list(map(key, study.arms))
+    if rule.evidence is None:
         return renumbered
-    names = {key(label): arm for arm, label in enumerate(arms)}
-    names |= {"none": 0, "all": 1} if len(arms) == 2 else {}
-    if not isinstance(rule, str) or key(rule) not in names:
-        choices = ", ".join(map(repr, [*["all", "none"] * (len(arms) == 2), *arms]))
-        raise InputError(f"rule must be {choices} or a Rule, not {rule!r}. See load_rule.")
-    return everyone(names[key(rule)], arms)
+    learned = list(map(key, rule.evidence.arms))
+    if study.arms_named and not rule.arms and learned != arms and set(learned) & set(arms):
+        raise InputError(
+            f"The rule was learned for other arms, or in the other order. Give --arms "
+            f"{','.join(rule.evidence.arms)}."
+        )
+    return renumbered.with_evidence(rule.evidence.for_arms(study.arms)) if rule.arms else rule
+
+
+def _one_arm(name: str, study: Study) -> Rule:
+    labels = {key(label): arm for arm, label in enumerate(study.arms)}
+    words = {"all": 1, "none": 0} if len(labels) == 2 else {}
+    if not isinstance(name, str) or key(name) not in labels | words:
+        choices = ", ".join(map(repr, [*words, *study.arms]))
+        raise InputError(f"rule must be {choices} or a Rule, not {name!r}. See load_rule.")
+    arm = (labels | words)[key(name)]
+    if study.arms_named and labels.get(key(name), arm) != arm:
+        raise InputError(f"The rule {name!r} could mean either arm here. Swap the two in --arms.")
+    return everyone(arm, study.arms)
 
 
 class _Draw(NamedTuple):

@@ -86,7 +86,7 @@ class Study:
 
     # For a study that the first release pickled.
     arms: tuple[str, ...] = ("0", "1")
-    treatment_name, competing = "treatment", False
+    treatment_name, competing, arms_named = "treatment", False, False
 
     def __init__(
         self,
@@ -111,7 +111,8 @@ class Study:
         _check_tables(source, target, target_summary, target_weight)
         self.time_name, self.treatment_name = str(time), str(treatment)
         self.notes: list[str] = []
-        self.competing = competing_value is not None
+        competing_value = None if str(competing_value) in ("", "[]", "()") else competing_value
+        self.competing, self.arms_named = competing_value is not None, arms is not None
         compared = np.ones(len(source), bool)
         if arms is not None:
             column = find(source, treatment, SOURCE)

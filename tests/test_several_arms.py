@@ -170,6 +170,8 @@ def test_a_rule_by_hand_must_make_sense():
         lambda: ScoreRule(["A", "B", "C"], {"D": 0}),
         lambda: ScoreRule(["A", "B", "C"], {"A": np.nan}),
         lambda: ScoreRule(["A", "B"], {"A": 0}),
+        lambda: TreeRule(1, arms=[0, 1, 2]),
+        lambda: Models(propensity={"A": 0.5, "B": 0.5}),
         lambda: TreeRule(3, arms=["A", "B", "C"]),
     ):
         with pytest.raises(InputError):
@@ -179,8 +181,23 @@ def test_a_rule_by_hand_must_make_sense():
 def test_a_two_arm_rule_is_not_applied_the_wrong_way_round():
     source = several()[0]
     rule = quick_fit(several_study(source, arms="A,B")).rule
-    with pytest.raises(InputError, match="--arms A,B"):
-        quick_fit(several_study(source, arms="B,A"), rule=rule)
+    for arms in ("B,A", "B,C", "A,C"):
+        with pytest.raises(InputError, match="--arms A,B"):
+            quick_fit(several_study(source, arms=arms), rule=rule)
+    # Another file may code the same arms otherwise, as released programs could.
+    other = several_study(source.query("treatment != 'A'"), arms=None, treated_value="C")
+    assert "learned for B against A" in " ".join(quick_fit(other, rule=rule).warnings)
+    assert "learned for" not in " ".join(
+        quick_fit(several_study(source, arms="A,B"), rule=rule).warnings
+    )
+
+
+def test_an_arm_called_none_is_never_taken_for_the_other():
+    source = several()[0].replace({"treatment": {"A": "none"}})
+    assert quick_fit(several_study(source, arms="none,B"), rule="none").arm_shares["none"] == 1
+    assert quick_fit(several_study(source, arms="B,C,none"), rule="none").arm_shares["none"] == 1
+    with pytest.raises(InputError, match="either arm"):
+        quick_fit(several_study(source, arms="B,none"), rule="none")
 
 
 def test_from_the_command_to_each_patients_advice(run):
@@ -270,8 +287,30 @@ def test_a_drug_that_prevents_relapse_by_killing_is_warned_of(options):
 def test_a_real_benefit_with_more_deaths_gets_the_milder_caution():
     design = replace(relapse_design(6000, 0.5), log_hazard=lambda x, arm: -1.2 - 1.2 * arm)
     result = itrlab.fit(design.draw(0), RMST(5), rule_class="auto", **QUICK)
-    assert result.advice.sentence.startswith("Weigh the competing events before you act")
+    assert result.advice.sentence.startswith("Weigh the competing event before you act")
     assert "Some rise is natural" in result.warnings[0]
+
+
+def test_an_arm_that_kills_is_warned_of_though_it_does_not_lead():
+    design = replace(
+        relapse_design(3000),
+        arms=3,
+        log_hazard=lambda x, arm: -1.5 - 0.5 * (arm == 1),
+        log_competing=lambda x, arm: -3.5 + 2.3 * (arm == 2),
+    )
+    result = itrlab.fit(design.draw(0), RMST(5), rule_class="auto", **QUICK)
+    for lead in (0.01, -0.01):
+        close = replace(result, estimates=result.estimates | {"arm_2_over_1": Estimate(lead, 0.1)})
+        advice = advise(close)
+        assert (advice.kind, worse_arms(close)) == ("undecided", ["0"])
+        assert "do not follow this advice: 'arm 2 for all' makes it more" in advice.sentence
+        assert "competing" in advice.basis
+
+
+def test_a_lottery_for_a_drug_that_kills_is_warned_of():
+    study = relapse_design(3000).draw(0)
+    advice = itrlab.fit(study, RMST(5), rule_class="auto", budget=0.3, **QUICK).advice
+    assert advice.sentence.startswith("If the competing event is a harm, do not follow")
 
 
 def test_counting_the_deaths_reverses_that_advice():
@@ -288,4 +327,4 @@ def test_a_good_event_is_hastened_and_a_death_never_helps_it():
         assert result.advice.arm == arm
     careless = design.study(*design.draw_frames(0), competing_value=None)
     result = itrlab.fit(careless, RMST(5, good_event=True), rule="all", bootstrap=0)
-    assert "No competing event is named" in " ".join(result.warnings)
+    assert "No competing event is recorded" in " ".join(result.warnings)

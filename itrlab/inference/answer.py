@@ -128,25 +128,29 @@ def open_gain(result: Findings) -> float:
     return float(min(max(*limits, learned_gain_limit(result)), np.ptp(possible_range(result))))
 
 
-def trade_off(result: Findings) -> tuple[str, str] | None:
-    """Return the leading policy, and an arm for all that it beats with more competing events.
+def trade_offs(result: Findings) -> list[tuple[str, str]]:
+    """Pair each policy still in the running with an arm that it beats by more competing events.
 
     Preventing one event leaves more patients open to the other, so a slight excess is expected.
     It counts if its interval lies above zero, or if it undoes half of a gain that is itself shown.
     """
     if (incidence := result.incidence) is None or has_failed(result):
-        return None
-    arms = result.study.arms
-    names = [policy_name(arms, arm) for arm in range(len(arms))]
-    if result.honest and answer(result)[0] != "personalise":
-        best = best_arm(result)[0]
-        policy, gains = names[arms.index(best)], [result.difference(best, arm) for arm in arms]
-    else:
-        policy, gains = "the rule", [result.gain_over(label) for label in arms]
-    bought = {}
-    for other, gain in zip(names, gains, strict=True):
-        change, excess = (incidence.difference(cause, policy, other) for cause in CAUSES)
-        large = gain.above_zero and excess.estimate > max(abs(change.estimate) / 2, NOTABLE_EXCESS)
-        if gain.estimate > 1e-9 and (excess.above_zero or large):
-            bought[other] = excess.estimate
-    return (policy, max(bought, key=bought.__getitem__)) if bought else None
+        return []
+    arms, kind = result.study.arms, answer(result)[0]
+    names = {label: policy_name(arms, arm) for arm, label in enumerate(arms)}
+    gains = {"the rule": {arm: result.gain_over(arm) for arm in arms}}
+    if result.honest and kind != "personalise":
+        worse = worse_arms(result) if kind == "undecided" else arms
+        left = [best_arm(result)[0], *(arm for arm in arms if arm not in worse)]
+        gains = {names[own]: {arm: result.difference(own, arm) for arm in arms} for own in left}
+    pairs, z = [], -ndtri(0.025 / max(len(gains) - 1, 1))  # more arms give chance more tries
+    for policy, over in gains.items():
+        bought = {}
+        for arm, gain in over.items():
+            change, excess = (incidence.difference(cause, policy, names[arm]) for cause in CAUSES)
+            large = excess.estimate > max(abs(change.estimate) / 2, NOTABLE_EXCESS)
+            clear = excess.estimate > z * (excess.se or 0) + 1e-9
+            if (gain.above_zero and large) or (gain.estimate > 1e-9 and clear):
+                bought[names[arm]] = excess.estimate
+        pairs += [(policy, max(bought, key=bought.__getitem__))] if bought else []
+    return pairs

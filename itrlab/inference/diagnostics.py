@@ -104,9 +104,9 @@ def diagnose(fit: Nuisances, estimator: str = "acw", recorded: Study | None = No
             "patients, so a few of them carry the answer. Find the covariates that differ most "
             "in the balance table, and consider a narrower target."
         )
-    if fit.estimand.good_event and not study.competing:
+    if fit.estimand.good_event and not (study.event == 2).any():
         found.append(
-            "No competing event is named, so a patient who died before the good event counts as "
+            "No competing event is recorded, so a patient who died before the good event counts as "
             "censored, as if they could still have it. If any did, give --competing-value."
         )
     who = population(fit, estimator)

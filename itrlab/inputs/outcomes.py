@@ -15,7 +15,7 @@ MOST_ARMS = 8
 # Under such names 1 may well mean the opposite of what the library needs.
 _DOUBTFUL_EVENT = re.compile(r"cnsr|cens(?!us)|zens|alive|surviv(e|or)|^survival$|event.?free")
 _DOUBTFUL_TREATMENT = re.compile(r"^(is.?)?(placebo|control|untreated)(.?(arm|group))?$")
-_PLAINLY_CENSORED = re.compile(r"^(0|no?|false|none|alive|cens.*)$")
+_PLAINLY_CENSORED = re.compile(r"^(0|no?|false|none|alive|cens|censor(ed)?)$")
 
 
 def read_time(column: Column) -> Array:
@@ -49,14 +49,15 @@ def read_event(column: Column, value: Any, competing: Any, notes: list[str]) -> 
             f"and other data use 1. It holds {listing(sorted(labels))}. Say which value is the "
             "event with --event-value (event_value in Python)."
         )
-    rival = _competing(labels, competing)
+    rivals = [] if competing is None else _codes(column, labels, competing)
+    rival = np.any([np.zeros(len(labels)), *(_flag(labels, code) for code in rivals)], axis=0)
     if value is None:
         chosen = np.zeros(len(labels), bool)
         chosen[~rival] = _ones(column, _among(labels, ~rival), "the event", "event")
         if rival.any() and not chosen.any():
             raise _ask(column, labels, "the event", "event")
     else:
-        values = [value] if _is_one_number(column, labels, value) else _listed(value, labels)
+        values = _codes(column, labels, value)
         chosen = np.any([_find(column, labels, v, "--event-value") for v in values], axis=0)
     if (chosen & rival).any():
         raise InputError(
@@ -66,10 +67,10 @@ def read_event(column: Column, value: Any, competing: Any, notes: list[str]) -> 
     cause, meanings = chosen + 2 * rival, {1: "the event", 2: "a competing event", 0: "censoring"}
     notes.append(_coding(column, labels, cause, meanings))
     others = sorted(_among(labels, cause == 0))
-    for code in [] if competing is None else _listed(competing, labels):
+    for code in rivals:
         if not _flag(labels, code).any():
             # A slip of the pen would turn the competing events into censoring.
-            if not all(_PLAINLY_CENSORED.match(key(label)) for label in others):
+            if len(others) > 1 or not all(_PLAINLY_CENSORED.match(key(label)) for label in others):
                 raise _absent(column, labels, code, "--competing-value")
             notes.append(f"No row of {column.name!r} has the competing value {code!r}.")
     if len(others) > 1:
@@ -145,21 +146,32 @@ def read_arms(
 
 
 def _listed(values: Any, labels: list[str]) -> list[Any]:
-    """Read one value, a list, or "a,b", in which a label may itself have a comma."""
-    if isinstance(values, str):
-        known = {label.casefold() for label in labels}  # not `key`, to which "1,0" is 1
-        found = split_known(values, lambda text: tidy(text).casefold() in known)
-    else:
+    """Read one value, a list, "a;b" or "a,b", in which a label may itself have a comma."""
+    if not isinstance(values, str):
         several = isinstance(values, Iterable) and not isinstance(values, bytes)
-        found = list(values) if several else [values]
+        return (list(values) if several else [values]) or [""]
+
+    def is_label(text: str) -> bool:  # not by `key`, to which "1,0" is 1
+        return tidy(text).casefold() in map(str.casefold, labels)
+
+    if ";" in values and not any(";" in label for label in labels):
+        return [part.strip() for part in values.split(";") if part.strip()] or [""]
+    found = split_known(values, is_label)
+    for label in found if len(found) > 1 else ():
+        if "," in label and all(map(is_label, label.split(","))):
+            raise InputError(
+                f"In {values!r}, {label!r} may be one label or several. Put semicolons between "
+                "the labels, or give a list."
+            )
     return found or [""]
 
 
-def _is_one_number(column: Column, labels: list[str], value: Any) -> bool:
-    """Tell "1,0" as a number with a decimal comma from the two codes 1 and 0."""
-    if not (isinstance(value, str) and key(value) in map(key, labels)):
-        return False
-    return len(labels) <= 2 or "," in (column.stated_mark, column.file_mark)
+def _codes(column: Column, labels: list[str], values: Any) -> list[Any]:
+    """Read a cause's codes. In a file with decimal commas, or of two codes, "1,0" is the one 1."""
+    plausible = len(labels) <= 2 or "," in (column.stated_mark, column.file_mark)
+    if plausible and isinstance(values, str) and key(values) in map(key, labels):
+        return [values]
+    return _listed(values, labels)
 
 
 def _among(labels: list[str], flags: Array) -> list[str]:
@@ -194,16 +206,10 @@ def _find(column: Column, labels: list[str], value: Any, option: str) -> Array:
     return flags
 
 
-def _competing(labels: list[str], values: Any) -> Array:
-    if values is None:
-        return np.zeros(len(labels), bool)
-    return np.any([_flag(labels, value) for value in _listed(values, labels)], axis=0)
-
-
 def _absent(column: Column, labels: list[str], value: Any, option: str) -> InputError:
     return InputError(
         f"No row of {column.place} has the value {value!r}. It holds "
-        f"{listing(sorted(labels))}. Give one of these as {option}."
+        f"{listing(sorted(labels)) or 'only blanks'}. Give one of these as {option}."
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -75,10 +76,10 @@ class Models:
             return
         if np.ndim(self.propensity):  # a tuple can be part of a key
             object.__setattr__(self, "propensity", tuple(np.ravel(self.propensity).tolist()))
-        if not all(0 < chance < 1 for chance in np.ravel(self.propensity)):
+        if not all(isinstance(p, Real) and 0 < float(p) < 1 for p in np.ravel(self.propensity)):
             raise InputError(
                 f"A known probability of treatment lies strictly between 0 and 1, and "
-                f"{self.propensity!r} does not. Give such a number, or a formula."
+                f"{self.propensity!r} does not. Give such a number, a list, or a formula."
             )
 
     def known_chances(self, arms: int) -> Array:

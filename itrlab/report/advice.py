@@ -15,7 +15,8 @@ from itrlab.inference.answer import (
 )
 from itrlab.inference.findings import Findings
 from itrlab.inputs.covariates import decode
-from itrlab.report.words import caution, failure, number_format, warnings
+from itrlab.report.causes import caution
+from itrlab.report.words import failure, number_format, warnings
 
 
 def advise(result: Findings) -> Advice | None:
@@ -28,21 +29,21 @@ def advise(result: Findings) -> Advice | None:
     caveat = ""
     if result.study.has_target and result.estimator in SOURCE_ONLY:
         caveat = " This is advice for patients like the source's, not the target's."
-    first = "" if kind == "undecided" else caution(result)
-    but = ", with more competing events" * bool(first)
+    first = caution(result)
+    but = "; mind the competing events" * bool(first)
     if kind == "personalise":
         sentence = first + _use_the_rule(result, spec) + caveat
         return Advice(kind, None, sentence, f"the rule is supported{but}")
 
     limit = open_gain(result)
-    lead = _undecided(result, spec) if arm is None else first + _one_arm(result, spec)
+    lead = _undecided(result, spec) if arm is None else _one_arm(result, spec)
     sentence = (
-        f"{lead} The data leave open a gain from personalising of up to {limit:{spec}} for the "
-        f"best rule, and up to {learned_gain_limit(result):{spec}} for one that this search "
-        f"learns from a study of this size.{caveat}"
+        f"{first}{lead} The data leave open a gain from personalising of up to {limit:{spec}} "
+        f"for the best rule, and up to {learned_gain_limit(result):{spec}} for one that this "
+        f"search learns from a study of this size.{caveat}"
     )
     if arm is None:
-        return Advice(kind, None, sentence, "the data do not decide", limit)
+        return Advice(kind, None, sentence, f"the data do not decide{but}", limit)
     return Advice(kind, result.study.arms[arm], sentence, f"better on average{but}", limit)
 
 

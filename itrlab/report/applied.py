@@ -19,6 +19,7 @@ def applied(rule: Rule, patients: pd.DataFrame, advised: pd.DataFrame) -> str:
             f"{called(a)} to {(decisions == i).sum():,}" for i, a in enumerate(rule.arms)
         )
         count = f"The rule gives {shares} of {len(decisions):,} patients."
+        count += " The column 'recommendation' numbers the arms in that order, from 0."
     if decisions.isna().any():
         count += f" {decisions.isna().sum():,} have no recommendation."
     lines = [evidence.advice.sentence, count] if evidence and evidence.advice else [count]

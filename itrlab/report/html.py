@@ -3,10 +3,9 @@
 from html import escape
 
 from itrlab.inference.findings import Findings
+from itrlab.report.causes import incidence_heading, incidence_rows
 from itrlab.report.words import (
     heading,
-    incidence_heading,
-    incidence_rows,
     number_format,
     opening,
     rule_remarks,

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from itrlab._support.project import versions
+from itrlab.advice import called
 from itrlab.errors import joined
 from itrlab.inference.findings import Findings
 from itrlab.report.words import heading
@@ -52,8 +53,10 @@ def _models(result: Findings) -> Iterator[str]:
         )
     if models.outcome_treated:
         yield f"The events of each arm but the reference used {models.outcome_treated}."
-    if several := len(study.arms) > 2:
-        yield f"The arms were {joined(study.arms)}."
+    several = len(study.arms) > 2
+    if study.arms_named:
+        others = joined(map(called, study.arms[1:]))
+        yield f"We compared {others} with {called(study.arms[0])}, and left out any other arm."
     if isinstance(models.propensity, str | None):
         usual = "a multinomial logistic model" if several else "a logistic model"
         yield f"We modelled treatment with {model('propensity', usual, 'a forest')}."

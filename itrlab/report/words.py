@@ -3,21 +3,21 @@
 import textwrap
 
 import numpy as np
-import pandas as pd
 
 from itrlab.advice import called
 from itrlab.errors import joined, listing
-from itrlab.estimators import DOUBLY_ROBUST, LABELS, SOURCE_ONLY, judge
+from itrlab.estimators import DOUBLY_ROBUST, LABELS, SOURCE_ONLY
 from itrlab.inference.answer import (
     best_arm,
     has_failed,
     impossible,
     possible_range,
-    trade_off,
     unbalanced,
 )
 from itrlab.inference.findings import Findings
 from itrlab.inference.standard_errors import Estimate
+from itrlab.inputs.columns import key
+from itrlab.report.causes import bought, incidence_heading, incidence_rows
 from itrlab.search.trees import MOST_SPLITS
 
 
@@ -98,7 +98,7 @@ def _average_effect(result: Findings, spec: str) -> str:
 
 def warnings(result: Findings) -> list[str]:
     """Return the reasons for doubt: those of the diagnostics, and those that arise later."""
-    found, honest = [*_bought(result), *result.diagnostics.warnings], result.honest
+    found, honest = [*bought(result), *result.diagnostics.warnings], result.honest
     if result.failed_resamples:
         found.append(
             f"{result.failed_resamples} of {result.resamples} bootstrap resamples could not be "
@@ -115,6 +115,12 @@ def warnings(result: Findings) -> list[str]:
             f"The weights leave {listing(names)} out of balance, so the answer leans on the "
             "outcome model, and the honest intervals may be too short. Add what is out of balance "
             "to --calibrate-on and --propensity-model, or leave those options out."
+        )
+    learned = result.rule.evidence.arms if result.rule.evidence and not result.rule.arms else ()
+    if learned and list(map(key, learned)) != list(map(key, result.study.arms)):
+        found.append(
+            f"The rule was learned for {learned[1]} against {learned[0]}, and is valued here for "
+            f"{result.study.arms[1]} against {result.study.arms[0]}. Check that these are the same."
         )
     if result.estimator not in DOUBLY_ROBUST and result.value.se is None:
         found.append("This estimator has no standard error without resamples. Set --bootstrap 200.")
@@ -136,66 +142,6 @@ def warnings(result: Findings) -> list[str]:
             "search has fitted noise. Go by the honest value."
         )
     return found + _out_of_range(result)
-
-
-def _bought(result: Findings) -> list[str]:
-    if not (result.incidence and (pair := trade_off(result))):
-        return []
-    change, excess, net = (result.incidence.difference(c, *pair) for c in result.incidence.table)
-    remedy = (
-        "An arm looks good if it brings on the competing event first. If that event is a harm, "
-        "run the analysis again with --competing-weight 1 (competing_weight of the estimand)."
-    )
-    if result.estimand.good_event or result.estimand.competing_weight == 1:
-        remedy = "Judge whether the gain is worth that: the value may understate such a harm."
-    elif net.above_zero:
-        remedy = f"Some rise is natural, as those spared one event may have the other. {remedy}"
-    return [
-        f"The gain comes with more competing events. With '{pair[0]}' in place of '{pair[1]}', "
-        f"their probability changes by {_points(excess)}, the event's by {_points(change)}, and "
-        f"that of neither by {_points(net)}. {remedy}"
-    ]
-
-
-def caution(result: Findings) -> str:
-    """Return what must be said before any advice whose gain comes with more competing events."""
-    if not (result.incidence and (pair := trade_off(result))):
-        return ""
-    fewer_free = result.incidence.difference("neither", *pair[::-1]).above_zero
-    if fewer_free and not result.estimand.good_event:
-        return (
-            "If the competing event is a harm, do not follow this advice: it makes that event "
-            "more common, and leaves fewer patients free of both. "
-        )
-    return "Weigh the competing events before you act: this advice makes them more common. "
-
-
-def _points(difference: Estimate) -> str:
-    """Give a difference of two probabilities in percentage points."""
-    scaled = Estimate(100 * difference.estimate, difference.se and 100 * difference.se)
-    return f"{scaled:.1f}".replace(" (", " percentage points (", 1)
-
-
-def incidence_heading(result: Findings) -> str:
-    """Introduce the table of cumulative incidences."""
-    own = " The rule's row is in sample." * bool(result.rule_class and result.rule.columns)
-    if own and result.advice and result.advice.kind != "personalise":
-        own = " The rule's row is in sample, and that rule is rejected."
-    return (
-        f"{LABELS[judge(result.estimator)]} estimates of the cumulative incidence by "
-        f"{result.estimand.horizon:g}, in percent, with 95% intervals.{own}"
-    )
-
-
-def incidence_rows(result: Findings) -> pd.DataFrame:
-    """Return each cause's cumulative incidence as text."""
-    assert result.incidence is not None
-
-    def percent(chance: Estimate) -> str:
-        low, high = 100 * np.clip(chance.ci or (np.nan, np.nan), 0, 1)
-        return f"{100 * chance.estimate:z.1f} ({low:.1f} to {high:.1f})"
-
-    return result.incidence.table.map(percent)
 
 
 def heading(result: Findings) -> str:

@@ -147,8 +147,12 @@ class Rule(ABC):
 
 def require_several(arms: Sequence[str]) -> None:
     """Refuse a list of arms that a rule for several cannot have."""
-    if isinstance(arms, str) or len(set(arms)) < max(len(arms), 3):
-        raise InputError("A rule lists three or more different arms. For two, it treats or not.")
+    text = not isinstance(arms, str) and all(isinstance(arm, str) for arm in arms)
+    if not text or len(set(arms)) < max(len(arms), 3):
+        raise InputError(
+            "List three or more different arms as text, such as ['0', '1', '2']. A rule for two "
+            "arms lists none."
+        )
 
 
 def levels_of(covariates: Sequence[Covariate]) -> Levels:

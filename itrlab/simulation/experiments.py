@@ -18,7 +18,7 @@ from itrlab.search.genetic import search_linear
 from itrlab.simulation.design import Design
 from itrlab.simulation.runner import Experiment, Row, rows_or_failure
 from itrlab.simulation.scenarios import scenario
-from itrlab.simulation.truth import shared_truth
+from itrlab.simulation.truth import outcomes_by_cause, shared_truth
 
 
 class Simulation:
@@ -67,7 +67,7 @@ class Simulation:
     def settings(self) -> dict[str, Any]:
         """Return all that the results depend on besides the seed."""
         times = np.linspace(0, 1.25 * self.estimand.horizon, 6)
-        y = [*self.estimand(times), *(self.estimand(times, 2) if self.design.log_competing else [])]
+        y = np.ravel(outcomes_by_cause(self.design, self.estimand, times))
         return {
             "design": describe_design(self.design),
             "estimand": self.estimand.name,

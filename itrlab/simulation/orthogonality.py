@@ -7,6 +7,7 @@ from scipy.special import expit, logit
 
 from itrlab import eif
 from itrlab._support.arrays import Array
+from itrlab.errors import InputError
 from itrlab.estimands import RMST
 from itrlab.nuisance.expectation import backward_recursion
 from itrlab.rules import LinearRule
@@ -41,6 +42,8 @@ def exact_bias(
     dict
         The bias of "acw", "ort" and "cw-ipw".
     """
+    if design.arms > 2 or design.log_competing:
+        raise InputError("exact_bias needs two arms and one cause. Use a Simulation instead.")
     x, error = design.points(8), {part: epsilon * (part in wrong) for part in PARTS}
     treat = rule.predict(x).to_numpy() == 1
     times = np.linspace(0, design.horizon, STEPS + 1)

@@ -55,8 +55,8 @@ class Truth:
         """Return E[y(T(a)) | x], with a column for each arm."""
         # Both causes share one baseline, so which of them comes first does not depend on when.
         log_risk, competes = self.design.log_any_event(x)
-        own, competing = (np.interp(log_risk, self._table[0], means) for means in self._table[1])
-        return own + competes * (competing - own)
+        means = [np.interp(log_risk, self._table[0], cause) for cause in self._table[1]]
+        return means[0] + competes * (means[-1] - means[0])
 
     @cached_property
     def _table(self) -> tuple[Array, list[Array]]:
@@ -66,7 +66,7 @@ class Truth:
         if self.design.whole_days:
             times = np.arange(np.floor(self.estimand.horizon) + 1)
             events = times[1:]
-        outcomes = [self.estimand(np.append(events, np.inf), cause) for cause in (1, 2)]
+        outcomes = outcomes_by_cause(self.design, self.estimand, np.append(events, np.inf))
         baseline = self.design.baseline(times)
         log_risk = np.linspace(-16, 14, 3001) - np.log(baseline[-1])
         survival = np.exp(-np.outer(np.exp(log_risk), baseline).clip(max=100))
@@ -118,13 +118,21 @@ class Truth:
         return self.scores.decisions(self.best_rule)
 
 
+def outcomes_by_cause(design: Design, estimand: Estimand, times: Array) -> list[Array]:
+    """Return y at these times, for the event and for any competing one."""
+    return [estimand(times), *([estimand(times, cause=2)] if design.log_competing else [])]
+
+
 _KNOWN: dict[tuple[str, bytes], Truth] = {}
 
 
 def shared_truth(design: Design, estimand: Estimand) -> Truth:
     """Return the target's truth, computed once in each process however often it is unpickled."""
     times = np.linspace(0, 2 * estimand.horizon, 64)
-    key = design.fingerprint(), np.array([times, estimand(times), estimand(times, 2)]).tobytes()
+    key = (
+        design.fingerprint(),
+        np.array([times, *outcomes_by_cause(design, estimand, times)]).tobytes(),
+    )
     if key not in _KNOWN:
         if len(_KNOWN) >= 8:
             del _KNOWN[next(iter(_KNOWN))]

@@ -115,3 +115,16 @@ def test_the_book_replaces_only_its_own_files(command, tmp_path):
     (site / "old.html").rename(site / "new.html")
     book._publish(site, out)
     assert sorted(path.name for path in out.glob("[!.]*")) == ["CNAME", "new.html"]
+
+
+@pytest.mark.parametrize(
+    ("lab", "parameters", "expected"),
+    [
+        ("colon", "arms Obs,Lev -p estimand survival", "The data do not decide"),
+        ("liver", "horizon 1826 -p covariates age,sex,log_bili", "By day 1826"),
+    ],
+)
+def test_the_labs_on_arms_and_causes_follow_their_parameters(command, lab, parameters, expected):
+    status, _, err = command("run", lab, "-p", *parameters.split(), "-p", "bootstrap", "0")
+    assert status == 0, err
+    assert expected in Path(f"reports/{lab}.html").read_text(encoding="utf-8")

@@ -93,3 +93,18 @@ def test_an_arm_that_dropping_empties_is_named(trial):
         several_study(
             trial.assign(age=trial["age"].mask(trial["treatment"] == "C")), missing="drop"
         )
+
+
+def test_doses_with_decimal_commas_are_never_guessed(trial):
+    doses = trial.assign(treatment=np.resize(["0", "0,5", "5", "10"], len(trial)))
+    with pytest.raises(InputError, match="semicolons"):
+        several_study(doses, arms="0,5,10")
+    assert several_study(doses, arms="0;0,5;10").arms == ("0", "0,5", "10")
+    assert several_study(doses, arms="0;5;10").arms == ("0", "5", "10")
+
+
+def test_a_misspelt_competing_code_never_turns_deaths_into_censoring(trial):
+    for codes in (["relapse", "Censored: died"], ["relapse", "censored", "none"]):
+        with pytest.raises(InputError, match="No row.*--competing-value"):
+            several_study(coded(trial, codes), competing_value="Censored - died")
+    assert not several_study(trial, competing_value=[]).competing

@@ -102,7 +102,7 @@ def test_rounded_scores_decide_as_was_accepted_on_whole_numbers(seed):
     slopes = rng.normal(size=(3, 2)) / x.std(axis=0)
     rows = dict(zip("012", np.column_stack([-slopes @ x.mean(axis=0), slopes]), strict=True))
     rule, scores = (
-        ScoreRule.from_matrix("012", rows, ["x0", "x1"], {}),
+        ScoreRule.from_matrix(list("012"), rows, ["x0", "x1"], {}),
         scores_of(x, np.zeros((200, 3))),
     )
 

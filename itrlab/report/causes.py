@@ -1,0 +1,76 @@
+"""What a report says about competing events."""
+
+import numpy as np
+import pandas as pd
+
+from itrlab.errors import joined
+from itrlab.estimators import LABELS, judge
+from itrlab.inference.answer import trade_offs
+from itrlab.inference.findings import Findings
+from itrlab.inference.standard_errors import Estimate
+
+
+def bought(result: Findings) -> list[str]:
+    """Return a warning for each gain that comes with more competing events."""
+    return [_warning(result, *pair) for pair in trade_offs(result)]
+
+
+def _warning(result: Findings, policy: str, other: str) -> str:
+    incidence = result.incidence
+    assert incidence is not None
+    change, excess, net = (incidence.difference(cause, policy, other) for cause in incidence.table)
+    remedy = (
+        "An arm looks good if it brings on the competing event first. If that event is a harm, "
+        "run the analysis again with --competing-weight 1 (competing_weight of the estimand)."
+    )
+    if result.estimand.good_event or result.estimand.competing_weight == 1:
+        remedy = "Judge whether the gain is worth that: the value may understate such a harm."
+    elif net.above_zero:
+        remedy = f"Some rise is natural, as those spared one event may have the other. {remedy}"
+    return (
+        f"The gain comes with more competing events. With '{policy}' in place of '{other}', their "
+        f"probability changes by {_points(excess)}, the event's by {_points(change)}, and that of "
+        f"neither by {_points(net)}. {remedy}"
+    )
+
+
+def caution(result: Findings) -> str:
+    """Return what must be said before any advice that a gain of that kind has swayed."""
+    if not (result.incidence and (pairs := trade_offs(result))):
+        return ""
+    more = joined(f"'{policy}' makes it more common than '{other}'" for policy, other in pairs)
+    falls = [result.incidence.difference("neither", other, policy) for policy, other in pairs]
+    if any(fall.above_zero for fall in falls) and not result.estimand.good_event:
+        return (
+            f"If the competing event is a harm, do not follow this advice: {more}, and fewer "
+            "patients stay free of both events. "
+        )
+    return f"Weigh the competing event before you act: {more}. "
+
+
+def _points(difference: Estimate) -> str:
+    """Give a difference of two probabilities in percentage points."""
+    scaled = Estimate(100 * difference.estimate, difference.se and 100 * difference.se)
+    return f"{scaled:.1f}".replace(" (", " percentage points (", 1)
+
+
+def incidence_heading(result: Findings) -> str:
+    """Introduce the table of cumulative incidences."""
+    own = " The rule's row is in sample." * bool(result.rule_class and result.rule.columns)
+    if own and result.advice and result.advice.kind != "personalise":
+        own = " The rule's row is in sample, and that rule is rejected."
+    return (
+        f"{LABELS[judge(result.estimator)]} estimates of the cumulative incidence by "
+        f"{result.estimand.horizon:g}, in percent, with 95% intervals.{own}"
+    )
+
+
+def incidence_rows(result: Findings) -> pd.DataFrame:
+    """Return each cause's cumulative incidence as text."""
+    assert result.incidence is not None
+
+    def percent(chance: Estimate) -> str:
+        low, high = 100 * np.clip(chance.ci or (np.nan, np.nan), 0, 1)
+        return f"{100 * chance.estimate:z.1f} ({low:.1f} to {high:.1f})"
+
+    return result.incidence.table.map(percent)
