@@ -45,7 +45,7 @@ def follow_up(study: Study, estimand: Estimand, found: list[str]) -> pd.DataFram
         if name in short:
             found.append(
                 f"The horizon {horizon:g} lies beyond the {name} arm's follow-up, which ends at "
-                f"{row['longest follow-up']:g} with survival at {row['survival at horizon']:.1%}. "
+                f"{row['longest follow-up']:g} with {row['survival at horizon']:.1%} event-free. "
                 "The curve is held flat from there. A shorter horizon avoids that assumption."
             )
         elif row["followed to horizon"] < FEW_AT_RISK and row["censored before horizon"]:
@@ -59,6 +59,8 @@ def follow_up(study: Study, estimand: Estimand, found: list[str]) -> pd.DataFram
                 "the intervals show too little uncertainty. Check the event coding and the horizon."
             )
     table = pd.DataFrame.from_dict(rows, orient="index")
+    if study.competing or estimand.good_event:
+        table = table.rename(columns={"survival at horizon": "free of events at horizon"})
     return table if study.competing else table.drop(columns="competing events")
 
 
