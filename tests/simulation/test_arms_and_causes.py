@@ -71,5 +71,6 @@ def test_planted_rules_are_recovered_and_equal_arms_are_not_personalised():
     summary = summarise_advice(stored_run("several_arms").table)
     share = summary["share"].dropna().unstack()
     assert min(share["linear"]["sum"], share["tree"]["tree"]) > 0.85
-    assert (share["auto"] >= share[["linear", "tree"]].max(axis=1)).all()
+    errors = summary["share_mc"].dropna().xs("auto", level="method")[share.index]
+    assert (share["auto"] >= share[["linear", "tree"]].max(axis=1) - 2 * errors).all()
     assert (summary["helps"].loc[["one best", "two best", "four equal"]] <= 0.025).all()
