@@ -24,7 +24,7 @@ def listing(items: Iterable[Any], most: int = 8) -> str:
 
 def joined(parts: Iterable[str]) -> str:
     """Join phrases as "a, b and c"."""
-    *first, last = parts
+    *first, last = list(parts) or [""]
     return f"{', '.join(first)} and {last}" if first else last
 
 

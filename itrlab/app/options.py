@@ -53,7 +53,7 @@ _FIELDS = {
     "competing_weight": _option(
         float, "W", "How much a competing event counts against an arm, from 0 to 1.", 0.0
     ),
-    "good_event": _option(bool, "", "The event is wanted, such as recovery or discharge.", False),
+    "good_event": _option(bool, "BOOL", "The event is wanted, such as recovery.", False),
     "rule": _option(
         str, "RULE", 'One to evaluate: all, none, an arm, a file or "intercept c1 ... cp".'
     ),
