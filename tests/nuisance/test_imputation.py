@@ -57,8 +57,9 @@ def test_imputations_agree_with_statsmodels():
     study = study_of(source, covariates=["marker", "twin"], missing="impute")
     ours = np.concatenate([one.x[gaps, 1] for one in impute(study, 10, 0, use_outcomes=False)])
 
-    np.random.seed(0)  # noqa: NPY002 (statsmodels draws from NumPy's global stream)
-    chain = MICEData(source[["marker", "twin"]], k_pmm=10)
+    np.random.seed(0)  # noqa: NPY002 (older statsmodels draws from NumPy's global stream)
+    seeded = {"rng": 0} if "rng" in MICEData.__init__.__code__.co_varnames else {}
+    chain = MICEData(source[["marker", "twin"]], k_pmm=10, **seeded)
     theirs = np.concatenate([chain.next_sample()["twin"][gaps] for _ in range(10)])
     levels, marker = [0.1, 0.5, 0.9], np.tile(source["marker"][gaps], 10)
     assert np.quantile(ours, levels) == pytest.approx(np.quantile(theirs, levels), abs=0.06)
