@@ -1,7 +1,7 @@
 """What to do, and the evidence that travels with a rule so that nobody applies it blindly."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,8 @@ from itrlab._support.arrays import Array
 from itrlab.errors import InputError
 from itrlab.inputs.columns import find, key
 from itrlab.inputs.covariates import Covariate
+from itrlab.inputs.tables import missing_codes, reading
+from itrlab.terms import printable
 
 KINDS = ("personalise", "one_arm", "undecided")
 
@@ -50,7 +52,7 @@ class Advice:
         return {"kind": self.kind, "arm": self.arm, "sentence": self.sentence}
 
     def __repr__(self) -> str:
-        return self.sentence
+        return printable(self.sentence)
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,8 @@ class Evidence:
         The largest share that the rule was allowed to treat.
     warnings : sequence of str
         Those of the analysis.
+    na_values, target_columns : dict
+        The analysis's codes for a missing value, by column, and the target's own names.
     """
 
     advice: Advice | None
@@ -85,6 +89,8 @@ class Evidence:
     levels: Mapping[str, Sequence[str]]
     budget: float | None
     warnings: Sequence[str]
+    na_values: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    target_columns: Mapping[str, str] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the evidence as JSON data."""
@@ -110,6 +116,8 @@ class Evidence:
             levels={k: list(map(str, known)) for k, known in data["levels"].items()},
             budget=None if data["budget"] is None else float(data["budget"]),
             warnings=list(map(str, data["warnings"])),
+            na_values={k: list(map(str, v)) for k, v in data.get("na_values", {}).items()},
+            target_columns={k: str(own) for k, own in data.get("target_columns", {}).items()},
         )
 
     def for_arms(self, arms: Sequence[str]) -> "Evidence":
@@ -117,19 +125,44 @@ class Evidence:
         position = [key(arm) for arm in arms]
         return replace(self, arms=sorted(self.arms, key=lambda arm: position.index(key(arm))))
 
+    @property
+    def measured(self) -> list[str]:
+        """The numeric covariates that are not just 0 or 1."""
+        return [name for name, ends in self.ranges.items() if not set(ends) <= {0, 1}]
+
+    def as_analysed(self, patients: pd.DataFrame) -> pd.DataFrame:
+        """Return the table with the analysis's codes and names, unless it has its own."""
+        names, own = set(map(key, patients.columns)), dict(patients.attrs.get("own_names", {}))
+        for name, theirs in self.target_columns.items():
+            if (
+                name in own
+                or key(theirs) not in names
+                or name not in {**self.ranges, **self.levels}
+            ):
+                continue
+            if key(name) in names and key(name) != key(theirs):
+                raise InputError(
+                    f"These patients have both {name!r} and {theirs!r}, which was the target's "
+                    f"name for it. Remove one, or in itrlab apply choose with --target-columns."
+                )
+            own[name] = theirs
+        given = patients.attrs.get("given_codes")
+        codes = missing_codes(given, [patients]) or patients.attrs.get("na_values")
+        return reading(patients, own_names=own, na_values=codes or dict(self.na_values))
+
     def outside(self, patients: pd.DataFrame) -> tuple[Array, list[str]]:
         """Flag patients unlike any in the source. Also list the covariates that cannot be read."""
-        flags, unread = np.zeros(len(patients), bool), []
+        patients, flags, unread = self.as_analysed(patients), np.zeros(len(patients), bool), []
         for name in [*self.ranges, *self.levels]:
             try:
                 column = find(patients, name, "the patients")
                 if name in self.ranges:
-                    values, (low, high) = column.numbers(), self.ranges[name]
+                    low, high = self.ranges[name]
+                    values = Covariate(name).encode(column, name not in self.measured)[:, 0]
                     flags |= (values < low) | (values > high)
                 else:
-                    codes, labels = column.labels()
-                    known = Covariate(name, tuple(self.levels[name])).spellings
-                    flags |= np.array([*(key(s) not in known for s in labels), False])[codes]
+                    codes, _, known = Covariate(name, tuple(self.levels[name])).positions(column)
+                    flags |= np.array([*(position is None for position in known), False])[codes]
             except InputError:  # the rule does without it, or it would have refused these patients
                 unread.append(name)
         return flags, unread

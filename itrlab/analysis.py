@@ -29,6 +29,7 @@ from itrlab.rules import Rule, everyone
 from itrlab.scores import Scores
 from itrlab.search.rule_class import RuleClass
 from itrlab.study import Study
+from itrlab.terms import flag
 
 
 def fit(
@@ -129,7 +130,7 @@ def fit(
     if estimand.competing_weight and not study.competing:
         raise InputError(
             "--competing-weight has no event to weigh. Name the competing event's code with "
-            "--competing-value (competing_value of Study), or leave the weight out."
+            "--competing-value, or leave the weight out."
         )
     rules.require_arms(study.arms)
     rules.require_patients(study.n)
@@ -218,8 +219,8 @@ def _for_study(rule: Rule, study: Study) -> Rule:
     learned = list(map(key, rule.evidence.arms))
     if study.arms_named and not rule.arms and learned != arms and set(learned) & set(arms):
         raise InputError(
-            f"The rule was learned for other arms, or in the other order. Give --arms "
-            f"{','.join(rule.evidence.arms)}."
+            f"The rule was learned for other arms, or in the other order. Give "
+            f"{flag('arms', ','.join(rule.evidence.arms))}."
         )
     return renumbered.with_evidence(rule.evidence.for_arms(study.arms)) if rule.arms else rule
 

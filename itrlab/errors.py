@@ -2,17 +2,55 @@
 
 import difflib
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from datetime import timedelta
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Self
+
+import numpy as np
+
+from itrlab.terms import in_users_terms
 
 
 class InputError(ValueError):
     """The data or the options cannot be used. The message names the cause and the remedy."""
 
+    def __str__(self) -> str:
+        texts = [in_users_terms(str(problem)) for problem in self.args]
+        if len(texts) < 2:
+            return "".join(texts)
+        numbered = (f"{i}. {text}" for i, text in enumerate(texts, 1))
+        return "\n".join([f"There are {len(texts)} problems.", *numbered])
+
 
 class FitError(InputError):
     """The input is well formed, but a model cannot be fitted to these rows."""
+
+
+class Problems:
+    """Gathers the errors of several checks, so that a user can mend them all in one go.
+
+    Each check stands in a ``with problems.noted()`` block, inside one ``with Problems()`` block.
+    """
+
+    def __init__(self) -> None:
+        self.found: list[str] = []
+
+    @contextmanager
+    def noted(self) -> Iterator[None]:
+        """Note this block's InputError, and go on after the block."""
+        try:
+            yield
+        except InputError as error:
+            self.found += [problem for problem in error.args if problem not in self.found]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: Any, error: BaseException | None, traceback: Any) -> None:
+        if self.found and (error is None or isinstance(error, InputError)):
+            raise InputError(*self.found, *(error.args if error else ())) from None
 
 
 def listing(items: Iterable[Any], most: int = 8) -> str:
@@ -42,12 +80,20 @@ def require_choice(name: str, value: Any, choices: Collection[str]) -> None:
 
 def require_count(name: str, value: Any, least: int = 0) -> None:
     """Refuse anything but a whole number of at least `least`."""
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+    if (
+        isinstance(value, bool | np.timedelta64)
+        or not isinstance(value, Integral)
+        or int(value) < least
+    ):
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
 
 
 def require_number(name: str, value: Any, low: float = 0, high: float = math.inf) -> None:
     """Refuse anything but a finite number from `low` to `high`."""
+    if isinstance(value, np.timedelta64 | timedelta):  # NumPy's passes for a whole number
+        raise InputError(
+            f"{name} is a duration, {value}. Give a plain number, in the time column's units."
+        )
     finite = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
     if not (finite and low <= value <= high):
         span = f"from {low:g} to {high:g}" if math.isfinite(high) else f"of at least {low:g}"

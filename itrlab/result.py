@@ -12,6 +12,7 @@ from itrlab.inference.comparators import gain_name, single_arms
 from itrlab.inference.findings import Findings
 from itrlab.report import html, methods, words
 from itrlab.rules import Rule
+from itrlab.terms import printable
 
 JSON_VERSION = 1
 
@@ -139,7 +140,7 @@ class Result(Findings):
         return {"the rule": self.rule} | single_arms(self.study.arms)
 
     def __repr__(self) -> str:
-        return words.as_text(self)
+        return printable(words.as_text(self))
 
     def _repr_html_(self) -> str:
         return html.as_html(self)

@@ -8,15 +8,14 @@ import numpy as np
 import pandas as pd
 
 from itrlab._support.arrays import Array, is_continuous
-from itrlab.errors import InputError, listing, require_choice
+from itrlab.errors import InputError, Problems, joined, listing, require_choice
 from itrlab.inputs import covariates as coding
-from itrlab.inputs import formulas, outcomes
-from itrlab.inputs.columns import find, key, table_name
+from itrlab.inputs import filters, formulas
 from itrlab.inputs.formulas import Features
+from itrlab.inputs.samples import Roles, Sample, read_samples
+from itrlab.inputs.settings import Origin, Settings
 from itrlab.inputs.summary import TargetSummary, read_summary
-
-SOURCE, TARGET = "the source", "the target"
-MOST_ROWS = {SOURCE: 1_000_000, TARGET: 10_000_000}
+from itrlab.terms import in_users_terms, printable
 
 
 class Study:
@@ -52,6 +51,23 @@ class Study:
         From 2 to 8 arms to compare. The first is the reference. Rows of other arms are left out.
     missing : {"error", "drop", "impute"}
         What to do about missing values. Only covariates are ever imputed.
+    where : conditions, optional
+        Keep the source's rows that meet all of these, such as PARAMCD=OS or cd4<=200.
+    target_where : conditions, optional
+        The same for the target's rows.
+    id : column name, optional
+        The patient's identifier. It must not repeat, and it is carried into the advice.
+    start : column name, optional
+        The date on which follow-up began. The time is then its last date, and counts in days.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        The order of day, month and year, where dates such as 03/04/2020 leave it open.
+    target_columns : pairs, optional
+        The target's own names: a=b if it calls the covariate a by the name b.
+    na_values : values, optional
+        The codes for a missing value, in place of NA and the other usual words. One such as
+        age=300 holds for that column only. A blank is always missing.
+    keep_case : columns, as a list of names, optional
+        Covariates whose levels differ by letter case, as AA, Aa and aa do.
 
     Attributes
     ----------
@@ -77,6 +93,8 @@ class Study:
         The names of the columns of `x`.
     notes : list of str
         How the data were read, and what was dropped.
+    warnings : list of str
+        What looks wrong in the data, such as a code of 999 or several rows for a patient.
 
     Raises
     ------
@@ -87,6 +105,8 @@ class Study:
     # For a study that the first release pickled.
     arms: tuple[str, ...] = ("0", "1")
     treatment_name, competing, arms_named = "treatment", False, False
+    warnings: Sequence[str] = ()
+    origin = Origin()
 
     def __init__(
         self,
@@ -104,57 +124,52 @@ class Study:
         treated_value: Any = None,
         arms: Any = None,
         missing: str = "error",
+        where: Any = None,
+        target_where: Any = None,
+        id: str | None = None,
+        start: str | None = None,
+        date_order: str | None = None,
+        target_columns: Any = None,
+        na_values: Any = None,
+        keep_case: Sequence[str] | None = None,
     ) -> None:
-        require_choice("missing", missing, ("error", "drop", "impute"))
         names = [covariates] if isinstance(covariates, str) else list(covariates)
-        _check_roles(names, [time, event, treatment])
-        _check_tables(source, target, target_summary, target_weight)
-        self.time_name, self.treatment_name = str(time), str(treatment)
-        self.notes: list[str] = []
         competing_value = None if str(competing_value) in ("", "[]", "()") else competing_value
+        codes = (event_value, competing_value, treated_value, arms)
+        roles = Roles(time, event, treatment, names, start, id, target_weight, *codes)
+        with Problems() as problems:
+            with problems.noted():
+                require_choice("missing", missing, ("error", "drop", "impute"))
+            with problems.noted():
+                roles.require_distinct()
+            _check_target(target, target_summary, target_weight, target_where, target_columns)
+
+        settings = Settings(where, target_where, target_columns, na_values, keep_case, date_order)
+        trial, cohort = settings.open(source, target, roles)
+        self.arms, self.covariates = read_samples(trial, cohort, roles, missing)
+        self.time_name, self.treatment_name = str(time), str(treatment)
         self.competing, self.arms_named = competing_value is not None, arms is not None
-        compared = np.ones(len(source), bool)
-        if arms is not None:
-            column = find(source, treatment, SOURCE)
-            given, self.arms = outcomes.read_arms(column, arms, treated_value, self.notes)
-            compared = given != -1
-        # The codes are read from every row, since the chosen arms need not have them all.
-        ends = outcomes.read_event(
-            find(source, event, SOURCE), event_value, competing_value, self.notes
-        )
-        if arms is None:
-            column = find(source, treatment, SOURCE)
-            given, self.arms = outcomes.read_treatment(column, treated_value, self.notes)
-        source = source if compared.all() else source[compared]
-        times = outcomes.read_time(find(source, time, SOURCE))
-        follow_up = {time: times, event: ends[compared], treatment: given[compared]}
-        self.covariates = tuple(
-            coding.learn_covariate(
-                find(source, name, SOURCE),
-                None if target is None else find(target, name, TARGET),
-                self.notes,
-            )
-            for name in names
-        )
         self.columns = coding.column_names(self.covariates)
         formulas.require_few_features(len(self.columns))
 
-        x, kept = self._usable_rows(source, SOURCE, follow_up, missing)
-        self.time = follow_up[time][kept]
-        self.event, self.treatment = (follow_up[c][kept].astype(int) for c in (event, treatment))
-        self.kept_source, self.kept_target, self.e = compared, np.empty(0, bool), np.empty(0)
-        self.kept_source[compared.copy()] = kept
-        _check_size(self, len(self.columns), table_name(source, SOURCE))
-        if target is not None:
-            x_target, self.kept_target = self._usable_rows(target, TARGET, {}, missing)
-            self.e = _design_weights(target, target_weight, self.kept_target)
-            x = np.vstack([x, x_target])
-
-        self.usable = coding.independent_columns(x, self.n, self.columns, self.notes)
+        self.time, x = trial.values[time], trial.matrix(names)
+        self.event, self.treatment = (trial.values[c].astype(int) for c in (event, treatment))
+        self.kept_source, self.kept_target, self.e = trial.kept, np.empty(0, bool), np.empty(0)
+        _check_size(self, len(self.columns), trial.table)
+        if cohort:
+            self.kept_target, self.e = cohort.kept, _design_weights(cohort, target_weight)
+            x = np.vstack([x, cohort.matrix(names)])
+        self._set_covariates(x)
+        self.origin, notes = Origin.of(trial, cohort), trial.remarks.notes
+        try:
+            self.usable = coding.independent_columns(x, self.n, self.columns, notes)
+        except InputError as error:
+            raise InputError(f"{error.args[0]} {self.overlap_filter()[0]}".strip()) from None
         self.summary: TargetSummary | None = None
         if target_summary is not None:
-            self.summary = read_summary(target_summary, self.covariates, x, self.notes)
-        self._set_covariates(x)
+            self.summary = read_summary(target_summary, self.covariates, x, notes)
+        self.notes = [in_users_terms(note) for note in [*self.origin.steps, *notes]]
+        self.warnings = [in_users_terms(warning) for warning in trial.remarks.warnings]
 
     @property
     def n(self) -> int:
@@ -195,7 +210,7 @@ class Study:
             f"{np.sum(self.event == 1):,} events",
             *[f"{np.sum(self.event == 2):,} competing events"] * self.competing,
         ]
-        return (
+        return printable(
             f"Study: {self.n:,} source patients ({', '.join(counts)}), "
             f"{'a target summary' if self.summary else target}; "
             f"covariates {listing((c.name for c in self.covariates), 12)}"
@@ -229,6 +244,14 @@ class Study:
         pooled = np.hstack([main.pooled, main.pooled[:, continuous] ** 2])
         return Features(pooled, self.n, main.names + [f"{main.names[j]}²" for j in continuous])
 
+    def overlap_filter(self) -> tuple[str, Array]:
+        """Offer the filter that holds the target to the source's range, and flag whom it keeps."""
+        own, owners = self.origin.target_columns, coding.owners(self.covariates)
+        columns = {j: self.covariates[owner] for j, owner in enumerate(owners)}
+        names = {j: own.get(c.name, c.name) for j, c in columns.items() if not c.levels}
+        found, kept = filters.overlap(self.x[: self.n], self.x[self.n :], names)
+        return filters.offer([*self.origin.target_where, *found], kept) if found else "", kept
+
     def take(self, source_rows: Array, target_rows: Array) -> "Study":
         """Return the study of these rows, which may repeat, without validating it again."""
         other = copy.copy(self)
@@ -261,78 +284,13 @@ class Study:
         names = [name for name, usable in zip(self.columns, self.usable, strict=True) if usable]
         return Features(self._x if self.usable.all() else self._x[:, self.usable], self.n, names)
 
-    def _usable_rows(
-        self, frame: pd.DataFrame, role: str, follow_up: dict[str, Array], missing: str
-    ) -> tuple[Array, Array]:
-        """Code the covariates, deal with missing values, and flag the rows that are kept."""
-        table, x = table_name(frame, role), coding.encode(self.covariates, frame, role)
-        gaps = coding.count_missing(self.covariates, x)
-        lost = {name: int(np.isnan(v).sum()) for name, v in follow_up.items() if np.isnan(v).any()}
-        no_outcome = np.isnan(sum(follow_up.values(), np.zeros(len(x))))
-        incomplete = np.isnan(x).any(axis=1) | no_outcome
-        counts = listing((f"{name}: {count:,}" for name, count in (lost | gaps).items()), 30)
-        where = f"rows {listing(frame.index[incomplete][:1000], 5)}".partition(" and ")[0]
-        if empty := [name for name, count in gaps.items() if count == len(x)]:
-            raise InputError(f"In {table}, {listing(empty)} has no values at all. Leave it out.")
-        if lost and missing != "drop":
-            raise InputError(
-                f"Values are missing in {table} ({counts}), first in rows "
-                f"{listing(frame.index[no_outcome][:5])}. Time, event and treatment are never "
-                "imputed. Fill them in, or leave those rows out with --missing drop."
-            )
-        if gaps and missing == "error":
-            raise InputError(
-                f"Values are missing in {table} ({counts}), first in {where}. Use --missing drop "
-                "to leave those rows out, or --missing impute to fill them by chained equations."
-            )
-        if missing == "drop" and incomplete.any():
-            if incomplete.all():
-                raise InputError(f"No row of {table} is complete ({counts}). Try --missing impute.")
-            self.notes.append(
-                f"Dropped {incomplete.sum():,} of the {len(x):,} rows of {table} for missing "
-                f"values ({counts}), first {where}."
-            )
-            return x[~incomplete], ~incomplete
-        if gaps:
-            coding.require_imputable(self.covariates, x, table)
-            self.notes.append(f"Missing covariates in {table} are imputed ({counts}).")
-        return x, np.ones(len(x), bool)
 
-
-def _check_roles(covariates: list[str], others: list[str]) -> None:
-    if not covariates:
-        raise InputError("Name at least one covariate.")
-    formulas.require_few_features(len(covariates))
-    keys = [key(name) for name in others + covariates]
-    spelt = [str(name) for name in others + covariates]
-    for i, name in enumerate(spelt):
-        # Two covariates may differ only by case, but a covariate may never be an outcome.
-        if name in spelt[:i] or keys[i] in keys[: min(i, len(others))]:
-            raise InputError(
-                f"The column {name!r} is named twice. Time, event, treatment and each covariate "
-                "must be different columns."
-            )
-
-
-def _check_tables(
-    source: pd.DataFrame,
-    target: pd.DataFrame | None,
-    summary: pd.DataFrame | None,
-    weight: str | None,
-) -> None:
+def _check_target(target: Any, summary: Any, weight: Any, where: Any, columns: Any) -> None:
     if target is not None and summary is not None:
         raise InputError("Give the target's rows or its summary, not both.")
-    if weight is not None and target is None:
-        raise InputError("Design weights need the target's rows. Leave out --target-weight.")
-    for role, frame in {SOURCE: source, **({} if target is None else {TARGET: target})}.items():
-        table = table_name(frame, role)
-        if len(frame) == 0:
-            raise InputError(f"There are no rows in {table}. Check the file and any filter.")
-        if len(frame) > MOST_ROWS[role]:
-            raise InputError(
-                f"There are {len(frame):,} rows in {table}, and the limit is "
-                f"{MOST_ROWS[role]:,}. Use a random sample of them."
-            )
+    given = {"--target-weight": weight, "--target-where": where, "--target-columns": columns}
+    if target is None and (needless := [name for name, value in given.items() if value]):
+        raise InputError(f"There are no target rows. Give them, or leave out {joined(needless)}.")
 
 
 def _check_size(study: Study, columns: int, table: str) -> None:
@@ -349,11 +307,10 @@ def _check_size(study: Study, columns: int, table: str) -> None:
         )
 
 
-def _design_weights(target: pd.DataFrame, name: str | None, kept: Array) -> Array:
-    weights = np.ones(len(target))
-    if name is not None:
-        column = find(target, name, TARGET)
-        weights = outcomes.read_weights(column)
-        if not weights[kept].any():
-            raise InputError(f"The design weights in {column.place} are all zero. Correct them.")
-    return weights[kept] / weights[kept].sum()
+def _design_weights(target: Sample, name: str | None) -> Array:
+    weights = np.ones(len(target.frame)) if name is None else target.values[name]
+    if not weights.any():
+        raise InputError(
+            f"The design weights in {target.find(name).place} are all zero. Correct them."
+        )
+    return weights / weights.sum()

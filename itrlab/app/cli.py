@@ -4,23 +4,28 @@ import argparse
 import io
 import json
 import os
+import re
 import sys
 from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import pandas as pd
 
 from itrlab import __version__
 from itrlab._support.storage import require_writable
-from itrlab.app.options import KINDS, REQUIRED, Options, convert
+from itrlab.app.options import CONDITIONS, KINDS, PAIRS, REQUIRED, Options, convert, repeated
 from itrlab.errors import InputError
 from itrlab.files.read import read_table, split_sheet
-from itrlab.files.write import ADVICE, apart, defuse, with_columns, write_table
+from itrlab.files.write import ADVICE, apart, as_csv, output_format, with_columns, write_table
+from itrlab.inputs.tables import own_names, reading
 from itrlab.report.applied import applied
 from itrlab.report.words import as_text, messages_text
 from itrlab.rules import load_rule
+from itrlab.rules.base import split_column
+from itrlab.terms import TERMS_VARIABLE
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -29,6 +34,22 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # not every console has ≥
     args = parser().parse_args(argv)
+    for name, values in vars(args).pop("given", {}).items():
+        setattr(args, name, repeated("--" + name.replace("_", "-"), name, values))
+    terms = {_run: "yaml" if getattr(args, "f", None) else "pairs", _book: "python"}
+    with patch.dict(os.environ, {TERMS_VARIABLE: terms.get(args.action, "flags")}):
+        return _carry_out(args)
+
+
+class _Gather(argparse.Action):
+    """Keeps every value of a flag, so that a repeat never wins silently."""
+
+    def __call__(self, parser: Any, args: Any, value: Any, flag: str | None = None) -> None:
+        vars(args).setdefault("given", {}).setdefault(self.dest, []).append(value)
+        setattr(args, self.dest, value)
+
+
+def _carry_out(args: argparse.Namespace) -> int:
     try:
         return args.action(args) or 0
     except InputError as error:
@@ -55,7 +76,15 @@ def parser() -> argparse.ArgumentParser:
         name, job = action.__name__.strip("_"), action.__doc__
         sub = commands.add_parser(name, help=job, description=job, allow_abbrev=False)
         sub.set_defaults(action=action)
+        sub.register("action", None, _Gather)
+        sub._negative_number_matcher = re.compile(r"-\.?\d")  # so that -9,-8 is a value
         return sub
+
+    init = command(_init)
+    init.epilog = "The options are as in fit. Name a role only if the draft guesses it wrongly."
+    roles, settings = ["source", "target", "time", "event", "treatment"], ["decimal", "encoding"]
+    _add_options(init, [*roles, *settings, *CONDITIONS, *PAIRS], required=["source"])
+    init.add_argument("--out", metavar="FILE", default="study.yaml", help="(study.yaml)")
 
     fit = command(_fit)
     fit.epilog = (
@@ -71,7 +100,7 @@ def parser() -> argparse.ArgumentParser:
     apply.add_argument("rule", metavar="RULE.json")
     apply.add_argument("patients", metavar="PATIENTS")
     apply.add_argument(
-        "--out", metavar="FILE", help=".csv, .tsv, .xlsx or .parquet (standard output)"
+        "--out", metavar="FILE", help=".csv, .csv.gz, .tsv, .xlsx or .parquet (standard output)"
     )
     apply.add_argument(
         "--missing",
@@ -79,7 +108,7 @@ def parser() -> argparse.ArgumentParser:
         default="error",
         help="skip leaves a blank where a covariate is missing",
     )
-    _add_options(apply, ["decimal"])
+    _add_options(apply, ["decimal", "encoding", "na_values", "target_columns"])
 
     run = command(_run)
     run.add_argument("notebook", metavar="NOTEBOOK", help="a lab, such as analysis, or a path")
@@ -106,7 +135,9 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
-def _add_options(command: argparse.ArgumentParser, names: list[str]) -> None:
+def _add_options(
+    command: argparse.ArgumentParser, names: list[str], required: Sequence[str] = REQUIRED
+) -> None:
     for option in fields(Options):
         if option.name not in names:
             continue
@@ -114,15 +145,15 @@ def _add_options(command: argparse.ArgumentParser, names: list[str]) -> None:
         shown = "" if option.default is None or is_switch else f" (default: {option.default})"
         meaning = option.metadata["meaning"].replace("%", "%%") + shown
         common = {"help": meaning, "default": option.default}
-        value, required = option.metadata["value"], option.name in REQUIRED
+        value, needed = option.metadata["value"], option.name in required
         if is_switch:
             command.add_argument(flag, action="store_true", **common)
         elif option.name in ("source", "target"):
             command.add_argument(
-                option.name, metavar=value, nargs=None if required else "?", **common
+                option.name, metavar=value, nargs=None if needed else "?", **common
             )
         else:
-            command.add_argument(flag, metavar=value, required=required, **common)
+            command.add_argument(flag, metavar=value, required=needed, **common)
 
 
 def _require_output(path: str | None, inputs: Sequence[str | None]) -> None:
@@ -131,6 +162,14 @@ def _require_output(path: str | None, inputs: Sequence[str | None]) -> None:
     require_writable(path)
     if any(name and split_sheet(name)[0].resolve() == Path(path).resolve() for name in inputs):
         raise InputError(f"{path} is an input, and would be overwritten. Choose another name.")
+
+
+def _init(args: argparse.Namespace) -> None:
+    """Draft a study's YAML file from its data."""
+    from itrlab.app.draft import write_draft
+
+    given = {name: getattr(args, name) for name in KINDS if hasattr(args, name)}
+    print(write_draft(Options(**given), Path(args.out)))
 
 
 def _fit(args: argparse.Namespace) -> None:
@@ -150,7 +189,12 @@ def _fit(args: argparse.Namespace) -> None:
 def _apply(args: argparse.Namespace) -> None:
     """Add a saved rule's advice to a table of patients."""
     _require_output(args.out, [args.rule, args.patients])
-    rule, patients = load_rule(args.rule), read_table(args.patients, args.decimal, as_text=True)
+    output_format(args.out or "")
+    rule, settings = load_rule(args.rule), {"encoding": args.encoding, "na_values": args.na_values}
+    patients = read_table(args.patients, args.decimal, as_text=True, **settings)
+    names = [split_column(column, rule.levels)[0] for column in rule.columns]
+    names += [*rule.evidence.ranges, *rule.evidence.levels] if rule.evidence else []
+    patients = reading(patients, own_names=own_names(args.target_columns, names, patients))
     advised = rule.advise(patients, args.missing)
     added = pd.concat([advised.drop(columns=ADVICE), apart(advised[ADVICE], patients)], axis=1)
     table = with_columns(patients, added)
@@ -158,7 +202,10 @@ def _apply(args: argparse.Namespace) -> None:
     if args.out:
         write_table(table, args.out, separator)
     else:
-        defuse(table).to_csv(sys.stdout, index=False, sep=separator, lineterminator="\n")
+        if isinstance(sys.stdout, io.TextIOWrapper):  # a table is data, whatever the console is
+            sys.stdout.reconfigure(encoding="utf-8", newline="\n")
+        sys.stdout.write(as_csv(table, separator))
+        sys.stdout.flush()
     print(applied(rule, patients, advised), file=sys.stderr)
 
 

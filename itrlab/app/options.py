@@ -6,6 +6,7 @@ default come from that signature, and its help from that docstring.
 
 import inspect
 import re
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import field, make_dataclass
 from fractions import Fraction
@@ -16,27 +17,23 @@ from typing import Any, get_args
 import pandas as pd
 
 from itrlab import analysis
-from itrlab.errors import InputError, require_two_arms
+from itrlab.errors import InputError, Problems, require_two_arms
 from itrlab.estimands import named_estimand
 from itrlab.files.read import read_table
 from itrlab.inputs.columns import key, split_known
+from itrlab.inputs.tables import code_list, items
 from itrlab.nuisance import Models
 from itrlab.result import Result
 from itrlab.rules import LinearRule, Rule, levels_of, load_rule
 from itrlab.study import Study
+from itrlab.terms import MODEL_OPTIONS
 
 REQUIRED = ("source", "time", "event", "treatment", "covariates", "horizon")
 _PYTHON_ONLY = ("models", "progress", "outcome_learner", "censoring_learner", "propensity_learner")
-_RENAMED = {
-    "outcome": "outcome_model",
-    "outcome_treated": "outcome_model_treated",
-    "propensity": "propensity_model",
-    "censoring": "censoring_model",
-    "calibration": "calibrate_on",
-    "sampling": "sampling_model",
-}
 _KINDS: dict[Any, type] = {bool: bool, int: int, float: float, Sequence[str]: list}
-CODES = ("event_value", "competing_value", "arms")  # one or several, which `Study` tells apart
+# Each of these is one value or several, which `Study` tells apart.
+CONDITIONS, PAIRS = ("where", "target_where"), ("target_columns", "na_values")
+CODES = ("event_value", "competing_value", "arms", *CONDITIONS, *PAIRS)
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
 
 
@@ -59,13 +56,14 @@ _FIELDS = {
     ),
     "target_summary": _option(str, "FILE", "In place of TARGET: covariate, mean, sd and n."),
     "decimal": _option(str, ".|,", "The decimal mark, where a file leaves it open."),
+    "encoding": _option(str, "NAME", "That of a file which is not Unicode, such as cp1251."),
 }
 
 
 def _keywords(owner: Callable[..., Any]) -> dict[str, inspect.Parameter]:
     """Return the arguments of a function or a class that are options, by the option's name."""
     return {
-        _RENAMED.get(name, name): parameter
+        MODEL_OPTIONS.get(name, name): parameter
         for name, parameter in inspect.signature(owner).parameters.items()
         if parameter.kind is parameter.KEYWORD_ONLY and name not in _PYTHON_ONLY
     }
@@ -100,25 +98,39 @@ class Options(_Fields):
     @classmethod
     def pick(cls, values: dict[str, Any]) -> "Options":
         """Take the options from among other variables, such as a notebook's."""
-        picked = {
-            name: convert(name, values[name], kind)
-            for name, kind in KINDS.items()
-            if values.get(name) is not None
-        }
-        if absent := [name for name in REQUIRED if name not in picked]:
-            raise InputError(f"These are required, and were not given: {', '.join(absent)}.")
+        # An earlier copy of a notebook has no parameter `start`, but a function of that name.
+        given = [n for n in KINDS if values.get(n) is not None and not callable(values[n])]
+        picked = {}
+        with Problems() as problems:
+            for name in given:
+                with problems.noted():
+                    picked[name] = convert(name, values[name], KINDS[name])
+            if absent := [name for name in REQUIRED if name not in given]:
+                raise InputError(f"These are required, and were not given: {', '.join(absent)}.")
         return cls(**picked)
 
     def read(self) -> tuple[pd.DataFrame, pd.DataFrame | None]:
         """Read the source and the target."""
-        target = None if self.target is None else read_table(self.target, self.decimal)
-        return read_table(self.source, self.decimal), target
+        # An identifier stays text, in which 1.10 is not 1.1. The target may call it otherwise.
+        pairs = (pair.partition("=") for pair in items(self.target_columns or []))
+        ids = [self.id, *(own for name, _, own in pairs if key(name) == key(self.id))]
+        shared = {"encoding": self.encoding, "na_values": self.na_values}
+        tables = []
+        with Problems() as problems:
+            for path in (self.source, self.target):
+                with problems.noted():
+                    exact = ids if self.id else False
+                    tables.append(
+                        None if path is None else read_table(path, self.decimal, exact, **shared)
+                    )
+        return tables[0], tables[1]
 
     def study(self, source: pd.DataFrame, target: pd.DataFrame | None) -> Study:
         """Validate the tables."""
         arguments = self._arguments(Study, source.columns)
         if self.target_summary is not None:
-            arguments["target_summary"] = read_table(self.target_summary, self.decimal)
+            summary = read_table(self.target_summary, self.decimal, encoding=self.encoding)
+            arguments["target_summary"] = summary
         return Study(source, target, **arguments)
 
     def fit(self, study: Study, progress: bool = False) -> Result:
@@ -148,12 +160,27 @@ class Options(_Fields):
         return arguments
 
 
+def repeated(spelt: str, name: str, values: list[str]) -> str | list[str]:
+    """Gather the values of an option that was given several times, or say that the last wins."""
+    if len(values) > 1 and name in CODES and name != "arms":
+        return values
+    if len(set(values)) > 1:  # scripts override an earlier value in this way
+        print(
+            f"Warning: {spelt} was given {len(values)} times, and only the last, {values[-1]}, "
+            "counts. Write a list as a,b.",
+            file=sys.stderr,
+        )
+    return values[-1]
+
+
 def convert(name: str, value: Any, kind: type) -> Any:
     """Give a value from a flag, a YAML file or a notebook its type.
 
     The library checks its range, and refuses a count of 2.5. A list may stay as "a,b", since only
     the data show which commas belong to a name. The kind `object` guesses.
     """
+    if isinstance(value, dict) and name in PAIRS:
+        return code_list(value) if name == "na_values" else [f"{a}={b}" for a, b in value.items()]
     if isinstance(value, list | tuple) and (kind is list or name in CODES):
         return [str(item) for item in value]
     if isinstance(value, list) and name in ("rule", "propensity_model"):

@@ -12,10 +12,10 @@ import yaml
 from nbformat import NotebookNode
 
 from itrlab._support.project import project_root
-from itrlab.app.options import CODES, KINDS, convert
-from itrlab.errors import InputError, did_you_mean
+from itrlab.app.options import CODES, KINDS, PAIRS, convert, repeated
+from itrlab.app.study_file import Quoted, read_yaml
+from itrlab.errors import InputError, Problems, did_you_mean
 from itrlab.files.read import split_sheet
-from itrlab.files.text import decode
 
 FILES = ("source", "target", "target_summary", "rule")
 _UNSET = ("null", "None", "~", "")
@@ -46,16 +46,23 @@ def collect(
     notebook: NotebookNode, name: str, file: str | None, pairs: Sequence[Sequence[str]]
 ) -> dict[str, Any]:
     """Merge a YAML file with ``-p`` pairs, which win, and refuse any name that is not valid."""
-    valid = defaults(notebook)
+    valid, values = defaults(notebook), {}
     given = _read_file(file, name) if file else {}
-    given |= {key.replace("-", "_"): value for key, value in pairs}
-    for key in given:
-        if key not in valid:
-            raise InputError(
-                f"The notebook {name} has no parameter {key!r}. {did_you_mean(key, valid)}"
-                f"Its parameters are: {', '.join(valid) or 'none'}."
-            )
-    return {key: _read_value(key, value, valid[key]) for key, value in given.items()}
+    typed: dict[str, list[str]] = {}
+    for key, value in pairs:
+        value = Quoted("") if (key.replace("-", "_"), value) == ("na_values", "") else value
+        typed.setdefault(key.replace("-", "_"), []).append(value)
+    given |= {key: repeated(f"-p {key}", key, texts) for key, texts in typed.items()}
+    with Problems() as problems:
+        for key, value in given.items():
+            with problems.noted():
+                if key not in valid:
+                    raise InputError(
+                        f"The notebook {name} has no parameter {key!r}. {did_you_mean(key, valid)}"
+                        f"Its parameters are: {', '.join(valid) or 'none'}."
+                    )
+                values[key] = _read_value(key, value, valid[key])
+    return values
 
 
 def _read_file(file: str, notebook: str) -> dict[str, Any]:
@@ -67,18 +74,7 @@ def _read_file(file: str, notebook: str) -> dict[str, Any]:
         raise InputError(
             f"There is no file {file}. Check the path. Presets: {', '.join(names) or 'none'}."
         )
-    try:
-        # Every value stays text, so that a column called No or a label 010 is not reinterpreted.
-        values = yaml.load(decode(path.read_bytes(), file), Loader=yaml.BaseLoader) or {}
-    except yaml.YAMLError as error:
-        where = getattr(error, "problem_mark", None)
-        raise InputError(
-            f"{file} is not valid YAML{f' near line {where.line + 1}' if where else ''}. Write "
-            "one 'name: value' on each line, and put single quotes around unusual values."
-        ) from None
-    if not isinstance(values, dict):
-        raise InputError(f"{file} must hold one 'name: value' on each line.")
-    values = {str(key).replace("-", "_"): value for key, value in values.items()}
+    values = read_yaml(path, file)
     for key in FILES:  # a file named in the YAML is looked for beside it first
         value = values.get(key)
         if (
@@ -90,12 +86,14 @@ def _read_file(file: str, notebook: str) -> dict[str, Any]:
     return values
 
 
-def _read_value(name: str, value: Any, default: Any) -> Any:
+def _read_value(name: str, value: Any, default: Any, within: bool = False) -> Any:
     """Read a blank, a list or one value. The parameter's default suggests its type."""
     if isinstance(default, int | float):
         return convert(name, value, type(default))
     is_text = isinstance(default, str) or KINDS.get(name) in (str, list)
-    if isinstance(value, str):
+    if isinstance(value, Quoted) and is_text and (value or name == "na_values" or within):
+        return str(value)
+    if isinstance(value, str) and not (within and is_text):
         is_word = value == "None" and name in ("rule", "treated_value", *CODES)
         if value.strip() in _UNSET and not is_word:
             return None
@@ -103,10 +101,12 @@ def _read_value(name: str, value: Any, default: Any) -> Any:
     if isinstance(value, str) and isinstance(default, list) and not is_text:
         value = [part.strip() for part in value.split(",")]
     if isinstance(value, dict):
+        if name in PAIRS:
+            return convert(name, value, str)
         return {key: _read_value(key, item, None) for key, item in value.items()}
     if isinstance(value, list):
         first = default[0] if isinstance(default, list) and default else None
-        return [_read_value(name, item, first) for item in value]
+        return [_read_value(name, item, first, within=True) for item in value]
     return convert(name, value, str if is_text else object)
 
 

@@ -1,19 +1,49 @@
 """Reading a table from any of the supported kinds of file."""
 
 import io
+import json
 import re
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from itrlab.errors import InputError, require_choice
-from itrlab.files.text import LOOK_AHEAD, filled, header_row, read_delimited, without_blank_rows
+from itrlab.files.encodings import require_encoding
+from itrlab.files.labelled import READERS, read_labelled
+from itrlab.files.packed import MOST_BYTES, STREAMS, require_small, unpack
+from itrlab.files.text import read_delimited
+from itrlab.files.workbooks import read_sheet
 from itrlab.inputs.columns import decimal_marks, key, tidy
+from itrlab.inputs.tables import code_list, from_arrow
+
+STORED_SETTINGS = ("decimal", "decimal_marks", "separator")  # what a Parquet file may remember
+_STARTS = {
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "Excel",
+    rb"HEADER RECORD\*{7}LIB": "SAS transport",
+    rb"\0{12}\xc2\xea\x81\x60": "SAS",
+    rb"<stata_dta>": "Stata",
+    rb"\$FL[23]@": "SPSS",
+}
+_SUFFIXES = {".dta": "Stata", ".sas7bdat": "SAS", ".xpt": "SAS transport", ".parquet": "Parquet"}
+_NOT_READ = {
+    rb"RD[AX][23]\n|X\n\0\0\0": "a file of R's. Export the table with write.csv",
+    rb"7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd|(?s:.){257}ustar": "an archive of a kind that is not read. "
+    "Unpack it first",
+    rb"ARROW1|SQLite format|%PDF-|\x80[\x02-\x05]": "no table that can be read. Export it as CSV",
+}
 
 
-def read_table(path: str | Path, decimal: str | None = None, as_text: bool = False) -> pd.DataFrame:
-    """Read a CSV, TSV, Excel, Parquet, Stata or SAS file.
+def read_table(
+    path: str | Path,
+    decimal: str | None = None,
+    as_text: bool | Sequence[str] = False,
+    *,
+    encoding: str | None = None,
+    na_values: Any = None,
+) -> pd.DataFrame:
+    """Read a CSV, TSV, Excel, Parquet, Stata, SPSS or SAS file, which may be compressed.
 
     The encoding, the separator and the header are detected. Cells whose meaning depends on the
     decimal mark stay text, and `Study` converts the columns that it uses.
@@ -21,121 +51,111 @@ def read_table(path: str | Path, decimal: str | None = None, as_text: bool = Fal
     Parameters
     ----------
     path : str or Path
-        The file. Choose one of a workbook's sheets as in ``study.xlsx#Trial``.
+        The file. Choose a sheet as in ``study.xlsx#Trial``, and one of several files in an archive
+        as in ``study.zip#trial.csv``.
     decimal : {".", ","}, optional
         The decimal mark, where the file leaves it open, as ``1,234`` does.
-    as_text : bool
-        Keep every cell of a text file or a workbook as it is written, such as the zeros of ``007``.
+    as_text : bool or list of str
+        Keep every cell, or those of these columns, as it is written, such as the zeros of ``007``.
+    encoding : str, optional
+        That of a file which is not Unicode, such as "cp1251". The default is to guess Windows-1252.
+    na_values : values, optional
+        As in `Study`, for which the table remembers them. The cells themselves stay as they are.
 
     Returns
     -------
     DataFrame
         Indexed by row number, and remembering the file's name for error messages.
     """
-    path, sheet = split_sheet(path)
+    path, part = split_sheet(path)
     if decimal is not None:
         require_choice("decimal", decimal, (".", ","))
+    encoding = None if encoding is None else require_encoding(encoding)
+    codes = None if na_values is None else code_list(na_values)
     try:
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    kind = _kind(data, path)
-    if kind == "text":
-        frame = read_delimited(data, str(path), as_text or decimal == ",")
-    else:
-        try:
-            frame = _read_binary(io.BytesIO(data), kind, str(path), sheet, as_text)
-        except InputError:
-            raise
-        except Exception as error:  # each reader has its own errors for a damaged file
-            raise InputError(
-                f"{path} cannot be read as {kind} ({type(error).__name__}). It may be damaged or "
-                "protected. Save it again, or export it as CSV."
-            ) from None
+    name, kind = str(path), "a compressed file"
+    exact = as_text is True or [
+        key(n) for n in ([as_text] if isinstance(as_text, str) else as_text or [])
+    ]
+    try:
+        data, suffix, part = _unpacked(data, path, part)
+        kind = _kind(data, suffix, name)
+        if kind == "text":
+            frame = read_delimited(data, name, exact, decimal, encoding, codes is not None)
+        elif kind == "Excel":
+            frame = read_sheet(data, name, part, exact is True)
+        else:
+            if kind in READERS:
+                frame = read_labelled(data, kind, name, exact is True, encoding, codes or ())
+            else:
+                frame = _read_parquet(data, name, exact is True)
+            frame.index = pd.RangeIndex(1, len(frame) + 1)
+    except InputError:
+        raise
+    except MemoryError:
+        raise InputError(
+            f"{path} does not fit in memory. Export only the columns and the rows that you need."
+        ) from None
+    except Exception as error:  # each reader has its own errors for a damaged file
+        raise InputError(
+            f"{path} cannot be read as {kind} ({type(error).__name__}). It may be damaged or "
+            "protected. Save it again, or export it as CSV."
+        ) from None
     marks = {"file_mark": None} | decimal_marks(frame)
     if decimal is not None:
         marks = marks | {"stated_mark": decimal}
-    attrs = frame.attrs | {"name": str(path), "decimal_marks": marks}
+    attrs = frame.attrs | {"name": name, "decimal_marks": marks, "given_codes": codes}
     frame = _trim(frame)
     frame.attrs = attrs
     return frame
 
 
 def split_sheet(path: str | Path) -> tuple[Path, str]:
-    """Separate the name of a sheet from ``study.xlsx#Trial``."""
-    found = re.fullmatch(r"(.+\.xls[xm]?)#(.+)", str(path), re.IGNORECASE)
+    """Separate the name of a sheet from ``study.xlsx#Trial``, or that of a file in an archive."""
+    found = re.fullmatch(r"(.+?\.(?:xls[xm]?|zip))#(.+)", str(path), re.IGNORECASE)
     return (Path(found[1]), found[2]) if found else (Path(path), "")
 
 
-def _kind(data: bytes, path: Path) -> str:
+def _unpacked(data: bytes, path: Path, part: str) -> tuple[bytes, str, str]:
+    """Return the innermost file's content and ending, and any sheet that is named in it."""
+    inner = Path(path.name.lower())
+    for _ in range(3):
+        member, sheet = split_sheet(part)
+        if (found := unpack(data, str(path), member.as_posix() if part else "")) is None:
+            return data, (Path(inner.stem) if inner.suffix in STREAMS else inner).suffix, part
+        data, inner, part = found[0], Path(found[1].lower() or inner), sheet if found[1] else part
+    raise InputError(f"{path} is compressed several times over. Unpack it first.")
+
+
+def _kind(data: bytes, suffix: str, name: str) -> str:
     """Go by the content first, since exports are often misnamed."""
-    starts = {
-        b"PK\x03\x04": "Excel",
-        b"\xd0\xcf\x11\xe0": "Excel",
-        b"HEADER RECORD*******LIB": "SAS transport",
-        b"<stata_dta>": "Stata",
-    }
-    suffixes = {".dta": "Stata", ".sas7bdat": "SAS", ".xpt": "SAS transport", ".parquet": "Parquet"}
     if data.startswith(b"PAR1") and data.endswith(b"PAR1"):
         return "Parquet"
-    found = [kind for start, kind in starts.items() if data.startswith(start)]
-    return found[0] if found else suffixes.get(path.suffix.lower(), "text")
+    for start, what in _NOT_READ.items():
+        if re.match(start, data) and b"\0" in data[:1000]:
+            raise InputError(f"{name} is {what}.")
+    found = [kind for start, kind in _STARTS.items() if re.match(start, data)]
+    return found[0] if found else _SUFFIXES.get(suffix, "text")
 
 
-def _read_binary(file: io.BytesIO, kind: str, name: str, sheet: str, as_text: bool) -> pd.DataFrame:
-    if kind == "Excel":
-        return _read_sheet(file, name, sheet, as_text)
-    if kind == "Parquet":
-        frame = pd.read_parquet(file, use_threads=False)  # its threads can abort Python at exit
-        frame = frame.reset_index(drop=not any(frame.index.names))
-    elif kind == "Stata":
-        frame = _read_stata(file)
-    else:
-        frame = _read_sas(file, kind)
-    return frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
+def _read_parquet(data: bytes, name: str, as_text: bool) -> pd.DataFrame:
+    import pyarrow.parquet
 
-
-def _read_stata(file: io.BytesIO) -> pd.DataFrame:
-    """Use value labels only where every value has one: a lone "90 or over" is still a number."""
-    import pyreadstat
-
-    frame, meta = pyreadstat.read_dta(file)
-    for column, labels in meta.variable_value_labels.items():
-        if frame[column].dropna().isin(labels).all():
-            levels = list(dict.fromkeys(labels[code] for code in labels))
-            frame[column] = pd.Categorical(frame[column].map(labels), levels)
+    file = pyarrow.parquet.ParquetFile(io.BytesIO(data))
+    size, groups = file.metadata, range(file.num_row_groups)
+    pages = sum(size.row_group(i).total_byte_size for i in groups)
+    require_small(max(pages, 8 * size.num_rows * size.num_columns), name, 4 * MOST_BYTES)
+    table = file.read(use_threads=False)  # its threads can abort Python at exit
+    frame, stored = from_arrow(table), (table.schema.metadata or {}).get(b"PANDAS_ATTRS", b"{}")
+    if not (as_text or table.schema.pandas_metadata):
+        gappy = (name for name, cells in frame.items() if cells.dtype == "Int64")
+        frame = frame.astype({n: float for n in gappy if (frame[n].abs() < 2**53).all()})
+    frame = frame.reset_index(drop=not any(frame.index.names))
+    frame.attrs = {k: v for k, v in json.loads(stored).items() if k in STORED_SETTINGS}
     return frame
-
-
-def _read_sas(file: io.BytesIO, kind: str) -> pd.DataFrame:
-    import pyreadstat  # pandas reads neither version 8 transport files nor their zeros
-
-    read = pyreadstat.read_sas7bdat if kind == "SAS" else pyreadstat.read_xport
-    try:
-        return read(io.BytesIO(file.getvalue()))[0]
-    except UnicodeError:  # a transport file does not say how its text is encoded
-        return read(file, encoding="WINDOWS-1252")[0]
-
-
-def _read_sheet(file: io.BytesIO, name: str, sheet: str, as_text: bool) -> pd.DataFrame:
-    sheets = pd.read_excel(file, sheet_name=None, header=None, dtype=object, na_filter=False)
-    tables = {title: cells for title, cells in sheets.items() if len(cells) > 1}
-    titles = ", ".join(tables) or "none"
-    if sheet:
-        tables = {title: cells for title, cells in tables.items() if key(title) == key(sheet)}
-    # Beside a real table, a sheet with one column is a cover note.
-    tables = {title: cells for title, cells in tables.items() if cells.shape[1] > 1} or tables
-    if len(tables) != 1:
-        fault = f"no sheet {sheet!r} among those" if sheet else f"{len(tables)} sheets"
-        raise InputError(f"{name} has {fault} with data ({titles}). Name one as {name}#SHEET.")
-    (cells,) = tables.values()
-    rows = cells.head(LOOK_AHEAD).to_numpy().tolist()
-    top = header_row(rows) if any(map(filled, rows)) else 0
-    body = cells.iloc[top + 1 :].to_numpy()
-    frame = pd.DataFrame(np.where(body == "", None, body), columns=rows[top])
-    frame.index += top + 2
-    frame = without_blank_rows(frame, frame.isna().all(axis=1).to_numpy())
-    return frame if as_text else frame.infer_objects()
 
 
 def _trim(frame: pd.DataFrame) -> pd.DataFrame:

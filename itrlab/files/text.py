@@ -1,13 +1,13 @@
-"""Delimited text: finding its encoding, its separator and its header."""
+"""Delimited text: finding its separator and its header."""
 
-import codecs
 import csv
 import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from functools import partial
+from itertools import islice, takewhile
 from statistics import mode
 
 import numpy as np
@@ -15,43 +15,12 @@ import pandas as pd
 
 from itrlab._support.arrays import Array
 from itrlab.errors import InputError
-from itrlab.inputs.columns import decimal_evidence
+from itrlab.files.encodings import decode
+from itrlab.inputs.columns import decimal_evidence, key, tidy
 
 SEPARATORS = ("\t", ";", ",", "|")
 LOOK_AHEAD = 200  # rows that decide the layout
-_BOMS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-
-
-def decode(data: bytes, name: str) -> str:
-    """Decode by the byte-order mark, or else as UTF-16, UTF-8 or Windows-1252."""
-    encodings = [encoding for bom, encoding in _BOMS.items() if data.startswith(bom)][:1]
-    if not encodings and b"\0" in data[:1000]:
-        little = data[1:1000:2].count(0) > data[0:1000:2].count(0)
-        encodings = ["utf-16-le" if little else "utf-16-be"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            text = data.decode(encoding).rstrip("\x1a")
-        except UnicodeDecodeError as error:
-            if encoding == "utf-8" and _mostly_utf8(data):  # Windows-1252 would garble it
-                line = data.count(b"\n", 0, error.start) + 1
-                raise InputError(
-                    f"{name} is UTF-8, except for a character in line {line}. Retype that one."
-                ) from None
-            continue
-        if "\0" not in text:
-            return text
-    raise InputError(f"{name} is not text in UTF-8, UTF-16 or Windows-1252. Save it as CSV UTF-8.")
-
-
-def _mostly_utf8(data: bytes) -> bool:
-    accented = re.findall(r"[^\x00-\x7f]", data.decode("utf-8", "replace"))
-    return 2 * accented.count("\N{REPLACEMENT CHARACTER}") < len(accented)
+_BREAK = r"(?:\r\n|\n|\r)"
 
 
 def filled(row: Sequence[object]) -> int:
@@ -61,6 +30,8 @@ def filled(row: Sequence[object]) -> int:
 
 def header_row(rows: Sequence[Sequence[object]]) -> int:
     """Return the first row that is about as full as the table, which passes over a title."""
+    if comments := _comments(rows):
+        return comments + header_row(rows[comments:])
     counts = sorted(count for row in rows if (count := filled(row)))
     usual = counts[len(counts) * 3 // 4]
     least = 1 if usual == 1 else max(2, usual - 1 if usual < 6 else 0.7 * usual)
@@ -74,8 +45,32 @@ def header_row(rows: Sequence[Sequence[object]]) -> int:
     return candidates[-1]
 
 
+def _comments(rows: Sequence[Sequence[object]]) -> int:
+    """Count the first rows that start with #, if names follow them. "#id" may be a name itself."""
+    first = next((i for i, row in enumerate(rows) if filled(row) and not _is_comment(row)), 0)
+    if not any(map(_is_comment, rows[:first])):
+        return 0
+    names, below = rows[first], rows[first + 1 :]
+    numbers = sum(_has_number([cell]) for cell in names)
+    recurs = any(a == b and filled([a]) for row in below for a, b in zip(names, row, strict=False))
+    typed = any(map(_has_number, below)) and 4 * numbers < filled(names)
+    if typed and not recurs:
+        return first
+    full = [i for i in range(first) if filled(rows[i]) >= filled(names)]
+    return full[-1] if len(full) > 1 and not any(map(_has_number, rows[:first])) else 0
+
+
+def _is_comment(row: Sequence[object]) -> bool:
+    return len(row) > 0 and str(row[0]).startswith("#")
+
+
 def _has_number(row: Sequence[object]) -> bool:
     return any(re.fullmatch(r"[-+\d.,eE]*\d", str(cell).strip()[:50]) for cell in row)
+
+
+def _lines(text: str) -> Iterator[str]:
+    """Yield lines with their breaks as they are, since a quoted cell may hold either kind."""
+    return iter(io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline=""))
 
 
 def _reader(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
@@ -86,9 +81,7 @@ def _separator(start: str) -> str:
     """Choose the first separator that splits nearly every row alike, and a row of names too."""
 
     def merit(separator: str) -> tuple[bool, float]:
-        rows = [
-            row for row in islice(_reader(io.StringIO(start), separator), LOOK_AHEAD) if filled(row)
-        ]
+        rows = [row for row in islice(_reader(_lines(start), separator), LOOK_AHEAD) if filled(row)]
         width, count = (Counter(map(len, rows)).most_common(1) or [(0, 0)])[0]
         # Decimal commas split the data alike, but no row of words.
         wide = [
@@ -100,12 +93,26 @@ def _separator(start: str) -> str:
         return named, min(count / len(rows), 0.8) if width > 1 else 0
 
     best = max(SEPARATORS, key=merit)
+    if merit(best) < (True, 0.8) and _is_spaced(start):
+        return " "
     lone = all(
-        re.fullmatch(r"[^,]*|[-+]?\d+,\d+", line) for line in start.split("\n", LOOK_AHEAD)[:-1]
+        re.fullmatch(r"[^,]*|[-+]?\d+,\d+\s*", line) for line in islice(_lines(start), LOOK_AHEAD)
     )
     if not any(merit(best)) or (best == "," and lone):
         return ";"  # one column, in which a comma is a decimal mark
     return best
+
+
+def _is_spaced(start: str) -> bool:
+    """Tell whether spaces part the columns, and are not just within one column's text."""
+    lines = (line.strip() for line in islice(_lines(start), LOOK_AHEAD))
+    rows = [row for row in _reader(lines, " ") if row]
+    width = mode(map(len, rows[1:] or [[]]))
+    data = [row for row in rows[1:] if len(row) == width]
+    numbers = sum(all(_has_number([cell]) for cell in cells) for cells in zip(*data, strict=True))
+    named = any(len(row) >= width - 1 and not _has_number(row) for row in rows)
+    enough = numbers >= 2 or (width >= 3 and any(map(_has_number, data)))
+    return named and enough and 2 * len(data) > len(rows) - 1
 
 
 @dataclass(frozen=True)
@@ -119,33 +126,79 @@ class _Layout:
     decimal_mark: str | None
 
 
-def read_delimited(data: bytes, name: str, as_text: bool) -> pd.DataFrame:
-    """Read a CSV or TSV file. The index is each row's number, as a spreadsheet shows it."""
-    text = decode(data, name).replace("\r\n", "\n").replace("\r", "\n")
-    hint = re.match(r'"?sep=([\t;,|])"?[\t;,|]*\n', text)  # a line that Excel understands
+def read_delimited(
+    data: bytes,
+    name: str,
+    as_text: bool | list[str],
+    decimal: str | None,
+    encoding: str | None,
+    keep_words: bool,
+) -> pd.DataFrame:
+    """Read a CSV or TSV file. The index is each row's number, as a spreadsheet shows it.
+
+    `as_text` is true, or lists the columns to leave as text. `keep_words` leaves NA in text alone.
+    """
+    text, settings = decode(data, name, encoding)
+    hint = re.match(rf'"?sep=([\t;,|])"?[\t;,|]*{_BREAK}', text)  # a line that Excel understands
     table = text[hint.end() :] if hint else text
     try:
-        layout = _layout(table, hint[1] if hint else _separator(text[:1_000_000]), name)
-        frame = _read_body(table, layout, name, as_text)
+        # Comments may be many, and have separators of their own.
+        start = re.sub(rf"\A(?:#[^\r\n]*{_BREAK}+)+(?=.*\n.)", "", table[:1_000_000])
+        separator = hint[1] if hint else _separator(start)
+        table = _mended(table, separator)
+        layout = _layout(table, separator, name)
+        frame = _read_body(table, layout, name, True if decimal == "," else as_text, keep_words)
     except (csv.Error, pd.errors.ParserError) as error:
         raise InputError(
             f"{name} cannot be read as a table ({str(error).strip()}). Look for a stray quotation "
             "mark or separator, counting lines from below the header."
         ) from None
-    frame.attrs["decimal_marks"] = {"file_mark": layout.decimal_mark}
+    frame.attrs |= settings | {"decimal_marks": {"file_mark": layout.decimal_mark}}
     frame.attrs["separator"] = ";" if layout.separator == ";" else ","  # for a table written back
     return frame
 
 
+def _mended(table: str, separator: str) -> str:
+    """Return the same table, in a form that `csv` and pandas both take as it was meant."""
+    if top := re.match(rf"(?:#[^\r\n]*{_BREAK}+)+", table):  # a comment's quote opens no cell
+        lines = re.split(f"({_BREAK})", top[0])
+        closed = (line.replace('"', "") if line.count('"') % 2 else line for line in lines)
+        table = "".join(closed) + table[top.end() :]
+    if separator == " ":
+        return re.sub(r"(?m)^[ \t]+|[ \t]+(?=\r?$)", "", table).replace(
+            "# ", "#", table[:2] == "# "
+        )
+    if table.count("\r") == table.count("\r\n"):
+        return table
+    mark = re.escape(separator)
+    quoted = rf'(?<![^{mark}\r\n]) *"(?:[^"]++|"")*+"'
+    table = re.sub(rf"({quoted})|\r+\n", lambda found: found[1] or "\n", table)
+    bare = re.sub(quoted, "", table)
+    width = mode([line.count(separator) for line in bare.split("\n", LOOK_AHEAD)[:LOOK_AHEAD]])
+    # A carriage return ends a row, unless the line that it lies in is one whole row already.
+    if (
+        "\n" in bare.rstrip()
+        and width
+        and all(line.count(separator) == width for line in bare.split("\n") if "\r" in line)
+    ):
+        cell = rf"({quoted})|(?<![^{mark}\n])([^{mark}\r\n]*\r[^{mark}\n]*)"
+        return re.sub(cell, lambda f: f[1] or '"' + f[2].replace('"', '""') + '"', table)
+    return re.sub(rf"({quoted})|\r", lambda found: found[1] or "\n", table)
+
+
 def _layout(table: str, separator: str, name: str) -> _Layout:
-    rows = list(islice(_reader(io.StringIO(table), separator), LOOK_AHEAD))
+    start = table[:5_000_000]
+    comments = sum(1 for _ in takewhile(lambda line: line[0] in "#\r\n", _lines(start)))
+    rows = list(islice(_reader(_lines(start), separator), LOOK_AHEAD + min(comments, 10_000)))
     if not any(map(filled, rows)):
         raise InputError(f"{name} is empty. Check that it is the right file.")
     top = header_row(rows)
     header, body = rows[top], [row for row in rows[top + 1 :] if filled(row)]
     one_cell_more = all(len(row) == len(header) + 1 for row in body)
     if one_cell_more and any(row[-1] for row in body):
-        if not _numbered(body):
+        if not _numbered(body) and not (
+            separator == " " and len({r[0] for r in body}) == len(body)
+        ):
             raise _ragged(name, top + 2, "more")
         header = ["", *header]  # R's write.table gives row names no heading
     marks = decimal_evidence([cell.strip() for row in body for cell in row])
@@ -155,42 +208,71 @@ def _layout(table: str, separator: str, name: str) -> _Layout:
     return _Layout(separator, header, top + 2, width, marks.pop() if len(marks) == 1 else None)
 
 
-def _read_body(table: str, layout: _Layout, name: str, as_text: bool) -> pd.DataFrame:
-    stream = io.StringIO(table)
+def _read_body(
+    table: str, layout: _Layout, name: str, as_text: bool | list[str], keep_words: bool
+) -> pd.DataFrame:
+    stream = _lines(table)
     list(islice(_reader(stream, layout.separator), layout.first_row - 1))  # pass the header
-    body = stream.read()
+    body = "".join(stream)
     blank, widest = _check_rows(body, layout, name)
     # In any but the plainest CSV, the cells stay text until their column is read.
-    numbers = (layout.separator, layout.decimal_mark) == (",", ".") and not as_text
-    frame = pd.read_csv(
-        io.BytesIO(body.encode()),
+    numbers = (layout.separator, layout.decimal_mark) == (",", ".") and as_text is not True
+    texts = [
+        j for j, own in enumerate(layout.header) if as_text is True or key(own) in (as_text or ())
+    ]
+    read = partial(
+        pd.read_csv,
         sep=layout.separator,
         names=range(widest + 1),
         index_col=False,
-        skipinitialspace=True,
+        skipinitialspace=as_text is not True or _has_padding(body, layout.separator),
         skip_blank_lines=False,
-        dtype=None if numbers else str,
         keep_default_na=False,
-        na_values=["", "NA"] if numbers else [""],
         low_memory=False,
         float_precision="round_trip",
     )
+    frame = read(
+        io.BytesIO(body.encode()),
+        dtype=dict.fromkeys(texts, str) if numbers else str,
+        na_values=["", "NA"] if numbers else [""],
+    )
+    blanked = []
+    gappy = [j for j, cells in frame.items() if cells.dtype == object and cells.hasnans]
+    if numbers and gappy and "NA" in body:  # in a column of text, NA may be a level
+        words = read(io.BytesIO(body.encode()), dtype=str, na_values=[""])
+        for j in gappy:
+            if keep_words and pd.api.types.infer_dtype(frame[j]) == "string":
+                frame[j] = words[j]
+            elif (words[j] == "NA").any():
+                blanked.append(tidy(layout.header[j]))
     frame = frame.iloc[:, : len(layout.header)].set_axis(layout.header, axis=1)
     frame.index += layout.first_row
-    return without_blank_rows(frame, frame.index.isin(blank))
+    frame = without_blank_rows(frame, frame.index.isin(blank))
+    frame.attrs["blanked"] = [] if keep_words else blanked
+    return frame
+
+
+def _has_padding(body: str, separator: str) -> bool:
+    """Tell whether spaces before a cell are layout, as before a quotation mark, or its own."""
+    mark = re.escape(separator)
+    padded = re.compile(rf'(?<![^{mark}\n]) +"')
+    if separator == " " or ' "' not in body:
+        return separator == " "
+    return bool(padded.search(re.sub(rf'(?<![^{mark}\n])"(?:[^"]++|"")*+"', "x", body)))
 
 
 def _check_rows(body: str, layout: _Layout, name: str) -> tuple[list[int], int]:
     """Refuse a row whose cells may have moved. Return the blank rows, and the greatest width."""
     separator, columns, usual = layout.separator, len(layout.header), layout.usual_width
     blank, widest, quoted = [], columns, '"' in body
-    for number, row in enumerate(_reader(io.StringIO(body), separator), layout.first_row):
+    for number, row in enumerate(_reader(_lines(body), separator), layout.first_row):
         widest = max(widest, len(row))
         if not "".join(row).strip():
             blank.append(number)
         elif len(row) > max(usual, columns) or "".join(row[columns:]).strip():
             raise _ragged(name, number, "more")
-        elif len(row) < min(usual, columns) and not row[-1]:  # so it was not merely trimmed
+        elif len(row) < min(usual, columns) and (not row[-1] or separator == " "):
+            # A row may lose its last blanks, but between spaces nothing shows which were blank.
             raise _ragged(name, number, "fewer")
         elif quoted and any("\n" in cell and cell.count(separator) >= columns - 1 for cell in row):
             raise InputError(

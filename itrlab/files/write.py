@@ -1,6 +1,7 @@
 """Writing patients with their recommendations."""
 
-from contextlib import suppress
+import csv
+import re
 from pathlib import Path
 
 import numpy as np
@@ -8,11 +9,20 @@ import pandas as pd
 
 from itrlab._support.storage import replacing
 from itrlab.errors import InputError
-from itrlab.files.read import read_table
-from itrlab.inputs.columns import Column, decimal_marks, key, parse_number
+from itrlab.files.packed import STREAMS, pack
+from itrlab.files.read import STORED_SETTINGS, read_table
+from itrlab.files.workbooks import write_sheet
+from itrlab.inputs.columns import decimal_marks, key, parse_number
+from itrlab.inputs.tables import reading
 from itrlab.result import Result
 
 ADVICE = ["advice", "advice_basis", "outside_evidence"]
+# An ending that names no format, such as .txt or .out, gets CSV.
+_NOT_WRITTEN = re.compile(
+    r"\.(xl\w\w?|f?ods|numbers|dta|z?sav|por|xpt|xport|sas\w*|r(ds|da|data)|\w*jsonl?|ya?ml|xml"
+    r"|html?|md|tex|pdf|docx?|rtf|feather|arrow|ipc|parq|pq|orc|avro|pkl|pickle|np[yz]|mat|h5"
+    r"|hdf5?|nc|dbf?|sql\w*|duckdb|mdb|accdb|tar|tgz|7z|rar|zst|zstd|lz\w*|z|br|bz|gzip|png|svg)"
+)
 
 
 def _defuse_cell(cell: object) -> object:
@@ -34,15 +44,18 @@ def defuse(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_numbers(frame: pd.DataFrame) -> pd.DataFrame:
-    """Turn text columns that are plainly numbers into numbers, and leave codes such as 007."""
-    frame = frame.copy()
-    for j, (name, cells) in enumerate(frame.items()):
-        if (
-            cells.dtype == object
-            and not cells.dropna().astype(str).str.match(r"(?i)0\d|\d{15}|true|false").any()
-        ):
-            with suppress(InputError):
-                frame.isetitem(j, Column(cells, name, "", **decimal_marks(frame)).numbers())
+    """Turn a column of text into numbers only if each is written as before: not 007 or 1.10."""
+    marks, frame = decimal_marks(frame), frame.copy()
+    mark = marks.get("stated_mark") or marks.get("file_mark", ".")
+    fraction = rf"([{mark}]\d*[1-9])?" if mark else ""
+    for j, (_, cells) in enumerate(frame.items()):
+        if cells.dtype == object and pd.api.types.infer_dtype(cells) == "string":
+            known = cells.dropna()
+            if known.str.fullmatch(rf"(?a)(?!.{{16}}|-0$|-?0.0000)-?(0|[1-9]\d*){fraction}").all():
+                numbers = [
+                    int(s) if s.lstrip("-").isdigit() else float(s.replace(",", ".")) for s in known
+                ]
+                frame.isetitem(j, pd.Series(numbers, known.index, object).reindex(cells.index))
     return frame
 
 
@@ -59,42 +72,88 @@ def with_columns(patients: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
+def as_csv(frame: pd.DataFrame, separator: str = ",") -> str:
+    """Return a table as delimited text that a spreadsheet opens safely."""
+    safe, decimal = defuse(frame), "," if separator == ";" else "."
+    options = {"index": False, "sep": separator, "decimal": decimal, "lineterminator": "\n"}
+    text = safe.to_csv(**options)
+    # Python leaves a lone carriage return unquoted, and it would start a new row.
+    return safe.to_csv(**options, quoting=csv.QUOTE_ALL) if "\r" in text else text
+
+
+def output_format(path: str | Path) -> tuple[str, str]:
+    """Return the endings that name a file's format and its compression, or refuse them."""
+    name = Path(Path(path).name.lower())
+    packing = name.suffix if name.suffix in (*STREAMS, ".zip") else ""
+    suffix = Path(name.stem).suffix if packing else name.suffix
+    is_binary = suffix in (".xlsx", ".parquet")
+    if (packing and is_binary) or (not is_binary and _NOT_WRITTEN.fullmatch(suffix)):
+        raise InputError(
+            f"Cannot write {suffix}{packing} files. Use .csv, .tsv, .xlsx or .parquet. The first "
+            "two may be followed by .gz, .bz2, .xz or .zip."
+        )
+    return suffix, packing
+
+
 def write_table(frame: pd.DataFrame, path: str | Path, separator: str = ",") -> None:
     """Write CSV, or by the file's ending TSV, Excel or Parquet. A failure leaves the old file."""
-    suffix = Path(path).suffix.lower()
-    if suffix in (".xls", ".dta", ".xpt", ".sas7bdat"):
-        raise InputError(f"Cannot write {suffix} files. Use .csv, .tsv, .xlsx or .parquet.")
+    suffix, packing = output_format(path)
     with replacing(path) as draft:
         try:
             if suffix == ".parquet":
-                text = frame.select_dtypes(object).columns
-                frame.astype(dict.fromkeys(text, "string")).to_parquet(draft, index=False)
+                _for_parquet(frame).to_parquet(draft, index=False)
             elif suffix == ".xlsx":
-                defuse(_with_numbers(frame)).to_excel(draft, index=False)
+                write_sheet(defuse(_with_numbers(frame)), draft)
             else:
+                text = as_csv(frame, "\t" if suffix in (".tsv", ".tab") else separator)
                 # Without a byte-order mark, Excel misreads accents.
-                separator = "\t" if suffix == ".tsv" else separator
-                decimal = "," if separator == ";" else "."
-                table = defuse(frame).to_csv(index=False, sep=separator, decimal=decimal)
-                draft.write_bytes(table.encode("utf-8" if table.isascii() else "utf-8-sig"))
+                data = text.encode("utf-8" if text.isascii() else "utf-8-sig")
+                inner = Path(path).stem + ".csv" * (not suffix)
+                draft.write_bytes(pack(data, packing, inner) if packing else data)
         except OSError:
             raise
         except Exception as error:  # each writer has its own errors for what it cannot hold
             raise InputError(f"Cannot write {path} ({error}). Write a .csv file instead.") from None
 
 
+def _for_parquet(frame: pd.DataFrame) -> pd.DataFrame:
+    """Turn a column of several types into text, since Parquet allows only one."""
+    kinds = {name: pd.api.types.infer_dtype(c) for name, c in frame.select_dtypes(object).items()}
+    text = [
+        name
+        for name, kind in kinds.items()
+        if kind in ("string", "empty", "mixed-integer")
+        or (kind == "mixed" and not frame[name].dropna().map(pd.api.types.is_list_like).all())
+    ]
+    table = frame.astype(dict.fromkeys(text, "string"))
+    table.attrs = {name: frame.attrs[name] for name in STORED_SETTINGS if name in frame.attrs}
+    return table
+
+
 def write_recommendations(
-    result: Result, patients: str | Path, path: str | Path, decimal: str | None = None
+    result: Result,
+    patients: str | Path,
+    path: str | Path,
+    decimal: str | None = None,
+    encoding: str | None = None,
 ) -> None:
     """Write the file of patients that a result describes, with its advice added.
 
     A patient who was dropped from the analysis gets a recommendation if the rule's own covariates
-    are known, and if a budget has room for all such patients.
+    are known, and if a budget has room for all such patients. A filtered row gets none.
     """
-    table = read_table(patients, decimal, as_text=True)
-    added = result.recommendations()
-    dropped = table.drop(table.index[added.index])
-    added.index = table.index[added.index]
+    origin, added = result.study.origin, result.recommendations()
+    codes = [
+        f"{name}={code}".lstrip("=")
+        for name, own in origin.na_values.items()
+        for code in own or [""]
+    ]
+    whole = read_table(patients, decimal, True, encoding=encoding, na_values=codes or None)
+    whole = reading(whole, own_names=origin.target_columns, na_values=origin.na_values)
+    whole.attrs["given_codes"] = None  # they served the value labels, and may name other columns
+    added = added.iloc[:, int(origin.ids is not None) :].set_axis(whole.index[added.index])
+    table = whole if origin.selected is None else whole[origin.selected]
+    dropped = table.drop(added.index)
     if len(dropped):
         others = result.rule.with_evidence(result.evidence).advise(dropped, "skip")
         treated = result.treated_share * len(added) + others["recommendation"].sum()
@@ -106,10 +165,13 @@ def write_recommendations(
     added["recommendation"] = added["recommendation"].astype("Int64")
     if not added["imputed"].any():
         added = added.drop(columns="imputed")
+    if len(table) < len(whole):
+        added = added.reindex(whole.index)
+        added.loc[whole.index.difference(table.index), "advice_basis"] = "removed by the filter"
     # A long analysis should not fail over a column's name.
     own, advice = added.drop(columns=ADVICE), added[ADVICE]
-    added = pd.concat([apart(own, table), apart(advice, table)], axis=1)
-    write_table(with_columns(table, added), path, table.attrs.get("separator", ","))
+    added = pd.concat([apart(own, whole), apart(advice, whole)], axis=1)
+    write_table(with_columns(whole, added), path, whole.attrs.get("separator", ","))
 
 
 def apart(added: pd.DataFrame, patients: pd.DataFrame) -> pd.DataFrame:

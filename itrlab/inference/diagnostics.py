@@ -9,17 +9,18 @@ import numpy as np
 import pandas as pd
 
 from itrlab._support.arrays import Array, varies
-from itrlab.calibration import effective_sample_size
+from itrlab.calibration import effective_sample_size, entropy_balance
 from itrlab.errors import FitError, listing
 from itrlab.estimators import SOURCE_ONLY
 from itrlab.inference.follow_up import FEW_AT_RISK as FEW_AT_RISK
-from itrlab.inference.follow_up import follow_up, population, rarely_followed
+from itrlab.inference.follow_up import follow_up, population, rarely_followed, require_early_ends
 from itrlab.inference.overlap import overlap
 from itrlab.inference.unfollowed import unfollowed_groups
 from itrlab.inputs.covariates import independent
 from itrlab.nuisance import Nuisances
 from itrlab.nuisance.cox import CoxModel
 from itrlab.study import Study
+from itrlab.terms import in_users_terms
 
 LARGE_WEIGHT = 20
 PH_LEVEL, PH_ROWS = 0.01, 3000
@@ -82,17 +83,19 @@ def diagnose(fit: Nuisances, estimator: str = "acw", recorded: Study | None = No
     InputError
         If the horizon lies beyond the follow-up, or calibration is impossible.
     """
-    study, found = fit.study, list[str]()
+    study, recorded, found = fit.study, recorded or fit.study, list(fit.study.warnings)
+    require_early_ends(study, fit.estimand.horizon)
     times = follow_up(study, fit.estimand, found)
-    ranges = overlap(study, found) if study.m else None
+    ranges = overlap(study, found, recorded) if study.m else None
     means = ess = None
     if study.has_target:
         try:
             means, ess = balance(fit), effective_sample_size(fit.q)
         except FitError as error:
+            problem = f"{error.args[0]} {_restriction(fit, recorded)}".strip()
             if estimator not in SOURCE_ONLY:
-                raise
-            found.append(str(error))
+                raise FitError(problem) from None
+            found.append(problem)
     if study.has_target and estimator in SOURCE_ONLY:
         found.append(
             f"The estimator {estimator!r} ignores the target: its values describe the source "
@@ -114,7 +117,22 @@ def diagnose(fit: Nuisances, estimator: str = "acw", recorded: Study | None = No
     if not failures:
         rarely_followed(fit, who, found)
     sizes, hazards = weight_summary(fit, ess is not None, found), proportional_hazards(fit, found)
-    return Diagnostics(times, ranges, means, ess, sizes, hazards, found, tuple(failures))
+    found, grave = (list(map(in_users_terms, texts)) for texts in (found, failures))
+    return Diagnostics(
+        times, ranges, means, ess, sizes, hazards, found, (*study.origin.failures, *grave)
+    )
+
+
+def _restriction(fit: Nuisances, recorded: Study) -> str:
+    """Offer the filter for the overlap, and say if even that would not be enough."""
+    offer, kept = recorded.overlap_filter() if recorded.m else ("", np.zeros(0, bool))
+    if offer and (weights := recorded.e[kept]).any():
+        features = fit.calibration_features
+        try:
+            entropy_balance(features.source, features.target[kept], weights)
+        except FitError:
+            return f"{offer} Even then calibration would fail, so narrow it further."
+    return offer
 
 
 def balance(fit: Nuisances) -> pd.DataFrame:

@@ -23,6 +23,7 @@ from itrlab.rules import Rule
 from itrlab.scores import Scores
 from itrlab.search.rule_class import RuleClass
 from itrlab.study import Study
+from itrlab.terms import in_users_terms
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -150,7 +151,7 @@ class Findings:
         if self.rule_class:
             size = self.diagnostics.ess or self.study.n
             notes += self.rule_class.notes(self.scores, size)
-        return list(dict.fromkeys(notes))
+        return list(dict.fromkeys(map(in_users_terms, notes)))
 
     def recommendations(self) -> pd.DataFrame:
         """Return the advice for each target patient, or source patient without a target.
@@ -162,7 +163,7 @@ class Findings:
         The index is the row's position in its table, so a dropped row is absent. ``imputed`` marks
         a patient with an imputed covariate, who gets the decision of most imputations, as far as
         a budget allows. With `relearn`, ``flip_rate`` is the share of resamples whose rule decides
-        otherwise.
+        otherwise. If the study has an `id`, that column comes first.
         """
         study, x = self.study, self.study.x[self._patients]
         table = pd.DataFrame(
@@ -174,7 +175,10 @@ class Findings:
             table["flip_rate"] = (others * self._relearned_shares).sum(axis=0)
         source = study.x[: study.n]
         outside = ((x < np.nanmin(source, axis=0)) | (x > np.nanmax(source, axis=0))).any(axis=1)
-        return table.join(for_patients(self.evidence, table["recommendation"], outside))
+        table = table.join(for_patients(self.evidence, table["recommendation"], outside))
+        if (ids := study.origin.ids) is not None:
+            table.insert(0, ids.name, ids.array, allow_duplicates=True)
+        return table
 
     def _votes(self) -> Array:
         """Return the arm that most imputations give. Under a budget, the surest go first."""

@@ -18,6 +18,20 @@ FEW_AT_RISK = 10
 LOW_CHANCE, NOTABLE_SHARE, MOST_ROWS = 0.05, 0.1, 2000
 
 
+def require_early_ends(study: Study, horizon: float) -> None:
+    """Refuse a horizon before which nothing happens. The times may be dates, or in other units."""
+    first, last = study.time.min(), study.time.max()
+    if first > horizon:
+        dates = first >= 1900 and last < 3 * first  # years, or days or seconds since some origin
+        remedy = "Check that both are in the same units."
+        if dates:
+            remedy = "They look like dates. If so, name the column of first dates with --start."
+        raise InputError(
+            f"Every time in {study.time_name!r} lies beyond the horizon {horizon:g}: they range "
+            f"from {first:.12g} to {last:.12g}. {remedy}"
+        )
+
+
 def follow_up(study: Study, estimand: Estimand, found: list[str]) -> pd.DataFrame:
     """Compare each arm's follow-up with the horizon, and refuse a horizon beyond it."""
     horizon, rows = estimand.horizon, {}

@@ -12,7 +12,7 @@ LEVEL = 0.01  # the chance of a false alarm in a study, shared among covariates 
 MARGIN = 20  # a tail's shape is only estimated, so the fewer the values, the more room it gets
 
 
-def overlap(study: Study, found: list[str]) -> pd.DataFrame:
+def overlap(study: Study, found: list[str], recorded: Study | None = None) -> pd.DataFrame:
     """Compare each covariate's range in the two samples. Calibration can converge without it.
 
     Even two samples of one population differ in range. So the warning needs more target patients
@@ -50,7 +50,8 @@ def overlap(study: Study, found: list[str]) -> pd.DataFrame:
             f"{count:,} of the {study.m:,} target patients ({count / study.m:.1%}) lie outside the "
             f"source's range, in greater numbers or further out than chance explains: {worst}. "
             "For them the models extrapolate. Check those values, and then restrict the target to "
-            "the source's range, or do not apply the rule to them."
+            "the source's range, or do not apply the rule to them. "
+            f"{(recorded or study).overlap_filter()[0]}".strip()
         )
     return table
 

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -71,6 +72,9 @@ class Column:
     A cell such as 1,234 depends on the decimal mark. `stated_mark` is the one that the user named.
     `file_mark` is the one that the rest of the file shows, or None if it shows none. A table made
     in Python has a point.
+
+    `codes` are the user's for a missing value, in place of the usual words. `declared` are the
+    file's own. `blanked` are words that were taken as missing when the file was read.
     """
 
     cells: pd.Series
@@ -78,6 +82,12 @@ class Column:
     table: str
     stated_mark: str | None = None
     file_mark: str | None = "."
+    codes: Sequence[str] | None = None
+    has_own_codes: bool = False
+    declared: Sequence[str] = ()
+    blanked: Sequence[str] = ()
+    keep_case: bool = False
+    date_order: str | None = None
 
     @property
     def place(self) -> str:
@@ -87,9 +97,17 @@ class Column:
     def rows(self, flagged: Array) -> str:
         """Name the flagged rows, with what they hold."""
         bad = self.cells[flagged]
-        shown = [f"{row} ({tidy(cell)[:30]})" for row, cell in bad.head(5).items()]
+        shown = [f"{row} ({show(cell)[:30]})" for row, cell in bad.head(5).items()]
         more = f" and {len(bad) - 5:,} more" if len(bad) > 5 else ""
         return f"row{'s' * (len(bad) > 1)} {', '.join(shown)}{more}"
+
+    def is_missing(self, cell: Any) -> bool:
+        """Tell whether a cell's text marks a missing value."""
+        return key(cell) in self._missing
+
+    def is_text(self) -> bool:
+        """Tell whether the column holds labels, and not numbers."""
+        return self.cells.dtype.kind == "O" and not all(map(_is_number, self.labels()[1][:100]))
 
     def labels(self) -> tuple[Array, list[str]]:
         """Return each cell's index into the distinct labels, or −1 if missing, and the labels."""
@@ -97,32 +115,49 @@ class Column:
             codes, cells = pd.factorize(self.cells)
         except TypeError:
             raise InputError(f"The {self.place} holds lists. Give one value in a cell.") from None
+        keys, missing = [key(cell) for cell in cells], self._missing
+        if self.codes is not None and (numbers := set(keys) - missing - MISSING):
+            missing |= MISSING if all(map(_is_number, numbers)) else set()  # there NA is no level
         first: dict[str, tuple[int, str]] = {}
         merged = [
             -1
-            if key(cell) in MISSING
-            else first.setdefault(key(cell), (len(first), _show(cell)))[0]
-            for cell in cells
+            if k in missing
+            else first.setdefault(show(cell) if self.keep_case else k, (len(first), show(cell)))[0]
+            for cell, k in zip(cells, keys, strict=True)
         ]
         return np.array([*merged, -1])[codes], [label for _, label in first.values()]
 
     def parse(self) -> tuple[Array, Array]:
         """Return the cells as numbers, with NaN where missing, and flags for any text."""
+        numbers, text = self._parse()
+        codes = [
+            parse_number(code, "," if "," in code else ".") for code in self._missing - MISSING
+        ]
+        numbers = widened(numbers)
+        return np.where(np.isin(numbers, codes), np.nan, numbers) if codes else numbers, text
+
+    @cached_property
+    def _missing(self) -> frozenset[str]:
+        words = MISSING if self.codes is None else ["", *self.codes]
+        return frozenset(map(key, [*words, *self.declared]))
+
+    def _parse(self) -> tuple[Array, Array]:
         kind = self.cells.dtype.kind
-        if kind in "mMc":
+        inferred = pd.api.types.infer_dtype(self.cells.astype(object)) if kind == "O" else ""
+        if kind in "mMc" or inferred.startswith(("timedelta", "date")):
             raise InputError(
                 f"The {self.place} holds dates or durations. Convert it to a number, such as days."
             )
         if kind in "biuf":
             return self.cells.to_numpy(float, na_value=np.nan), np.zeros(len(self.cells), bool)
-        if pd.api.types.infer_dtype(self.cells.astype(object)) != "string":
+        if inferred != "string":
             # A spreadsheet mixes numbers with text, and its numbers are never ambiguous.
             numeric = np.array([isinstance(cell, Real | Decimal) for cell in self.cells], bool)
             if numeric.any():
                 numbers, text = np.empty(len(numeric)), np.zeros(len(numeric), bool)
                 numbers[numeric] = self.cells[numeric].to_numpy(float)
                 rest = replace(self, cells=self.cells[~numeric])
-                numbers[~numeric], text[~numeric] = rest.parse()
+                numbers[~numeric], text[~numeric] = rest._parse()
                 return numbers, text
         elif (plain := self._plain_numbers()) is not None:
             return plain, np.zeros(len(plain), bool)
@@ -166,7 +201,7 @@ class Column:
             raise InputError(
                 f"The {self.place} is ambiguous: in {self.rows(np.isin(codes, doubtful))}, the "
                 "mark may be a decimal mark or a thousands separator. Name the decimal mark with "
-                "--decimal , or --decimal . (or convert the column to numbers)."
+                '--decimal "," or --decimal "." (or convert the column to numbers).'
             )
         return likely or "."
 
@@ -186,7 +221,30 @@ def _is_ambiguous(text: str, likely_mark: str | None = None) -> bool:
     return match is not None and match[1] != likely_mark
 
 
-def _show(cell: Any) -> str:
+def _is_number(text: str) -> bool:
+    return not all(np.isnan(parse_number(text.casefold(), mark)) for mark in ".,")
+
+
+def widened(numbers: Array) -> Array:
+    """Undo single precision, in which Stata and others hold 1.2 as 1.20000005."""
+    with np.errstate(over="ignore"):
+        for part in (numbers[:50], numbers):  # its start clears almost any other column
+            if not np.array_equal(part.astype(np.float32), part, equal_nan=True):
+                return numbers
+    fractions = np.flatnonzero(np.isfinite(numbers) & (numbers != np.round(numbers)))
+    if not len(fractions):
+        return numbers
+    import pyarrow
+
+    # Arrow writes the shortest decimal that has this single-precision value.
+    shortest = pyarrow.array(numbers[fractions].astype(np.float32)).cast("string")
+    numbers = numbers.copy()
+    numbers[fractions] = shortest.cast("float64").to_numpy()
+    return numbers
+
+
+def show(cell: Any) -> str:
+    """Return a cell as a label."""
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else tidy(cell)
 
 
@@ -194,8 +252,8 @@ def table_name(frame: Any, role: str) -> str:
     """Return the file that a table came from, or else its role. Refuse what is not a table."""
     if not isinstance(frame, pd.DataFrame):
         raise InputError(
-            f"Give {role} as a pandas DataFrame, not a {type(frame).__name__}. "
-            "itrlab.read_table(path) reads one from a file."
+            f"Give {role} as a DataFrame of pandas or polars, or an Arrow table, not a "
+            f"{type(frame).__name__}. itrlab.read_table(path) reads one from a file."
         )
     return frame.attrs.get("name", role)
 
@@ -217,14 +275,28 @@ def match(name: Any, names: Sequence[Any], where: str) -> int:
     return found[0]
 
 
-def find(frame: pd.DataFrame, name: Any, role: str) -> Column:
-    """Return the column of this name."""
-    table = table_name(frame, role)
-    cells = frame.iloc[:, match(name, list(frame.columns), table)]
-    return Column(cells, tidy(name), table, **decimal_marks(frame))
+def find(frame: pd.DataFrame, name: Any, role: str, as_written: bool = False) -> Column:
+    """Return the column of this name, or the one that the table's own names put in its place."""
+    table, settings = table_name(frame, role), frame.attrs
+    own = tidy(name) if as_written else settings.get("own_names", {}).get(tidy(name), tidy(name))
+    position = match(own, list(frame.columns), table)
+    heading, codes = tidy(frame.columns[position]), settings.get("na_values", {})
+    lists = [codes[k] for k in dict.fromkeys(["", key(name), key(own)]) if k in codes]
+    return Column(
+        frame.iloc[:, position],
+        own,
+        table,
+        **decimal_marks(frame),
+        codes=[code for one in lists for code in one] if lists else None,
+        has_own_codes=len(lists) > ("" in codes),
+        declared=settings.get("declared_missing", {}).get(heading, ()),
+        blanked=["NA"] * (heading in settings.get("blanked", ())),
+        keep_case=key(name) in settings.get("keep_case", ()),
+        date_order=settings.get("date_order"),
+    )
 
 
-def decimal_marks(frame: pd.DataFrame) -> dict[str, str | None]:
+def decimal_marks(frame: pd.DataFrame) -> dict[str, Any]:
     """Return the marks that a table remembers from its file, as `Column` takes them."""
     released = _RELEASED_MARKS.get(str(frame.attrs.get("decimal")), {})
     return frame.attrs.get("decimal_marks", released)

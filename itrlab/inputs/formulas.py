@@ -12,9 +12,11 @@ from itrlab.inputs.columns import key
 
 MOST_FEATURES = 200
 _FUNCTIONS = {"log1p": np.log1p, "sqrt": np.sqrt, "abs": np.abs}
-# A string, a ^, a name in backticks, or a bare name that is no function, attribute or keyword.
+# A quoted name, a string, a ^, or a bare name that is no attribute, with what follows a function's
+# name or a keyword.
 _TOKEN = re.compile(
-    r"""'[^']*'|"[^"]*"|\^|`(?P<quoted>[^`]+)`|(?<![\w.])(?P<bare>[^\W\d][\w.]*+)(?!\s*(\(|=[^=]))"""
+    r"""\bQ\(\s*(['"])(?P<asked>.+?)\1\s*\)|`(?P<quoted>[^`]+)`|'[^']*'|"[^"]*"|\^"""
+    r"""|(?<![\w.])(?P<bare>[^\W\d][\w.]*+)(?=(?P<call>\s*(\(|=[^=]))?)"""
 )
 
 
@@ -89,9 +91,9 @@ def _matrix(formula: str, frame: pd.DataFrame) -> tuple[Array, list[str]]:
     except InputError:
         raise
     except Exception as error:  # a formula is the user's own code, and may raise anything
-        reason = _originals(str(error).strip().partition("\n")[0], frame)
+        reason = _originals(str(error).strip().partition("\n")[0], frame).rstrip(".")
         raise InputError(
-            f"The formula {formula!r} cannot be evaluated: {reason} It may use the covariates "
+            f"The formula {formula!r} cannot be evaluated: {reason}. It may use the covariates "
             f"{listing(covariates, 30)}. Put an unusual name in `backticks`."
         ) from None
 
@@ -100,6 +102,13 @@ def _check_operators(safe: str, formula: str) -> None:
     """Refuse an outcome, and x^2, which a formula reads as x. Allow (a + b)^2."""
     from formulaic.parser.algos import tokenize
 
+    if re.search(r"\bC\([^()]*,\s*_x\d+_\s*[,)]", safe):
+        raise InputError(
+            f"In the formula {formula!r}, C() takes one column. For two, write C(a) + C(b), or "
+            "C(a) * C(b) with their interaction."
+        )
+    if found := re.search(r"\b(?:as\.)?factor\(", safe):
+        raise InputError(f"In the formula {formula!r}, write C(x) for R's {found[0]}x).")
     group = ""  # the operators and brackets since the last opening bracket, with x for a term
     for token in tokenize(safe):
         symbol = token.token if token.kind.name in ("OPERATOR", "CONTEXT") else "x"
@@ -118,7 +127,10 @@ def _as_python(formula: str, names: list[str]) -> str:
     def replace(token: re.Match[str]) -> str:
         if token[0] == "^":
             return "**"
-        name = token["quoted"] or token["bare"] or ""
-        return aliases.get(name) or aliases.get(key(name)) or token[0]
+        name, method = token["asked"] or token["quoted"] or token["bare"] or "", ""
+        if token["call"]:  # such as log( or age.mean(
+            name, _, method = name.rpartition(".")
+        alias = aliases.get(name) or aliases.get(key(name))
+        return f"{alias}{'.' * bool(method)}{method}" if name and alias else token[0]
 
     return _TOKEN.sub(replace, formula)

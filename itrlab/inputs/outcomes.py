@@ -9,6 +9,8 @@ import numpy as np
 from itrlab._support.arrays import Array
 from itrlab.errors import InputError, joined, listing
 from itrlab.inputs.columns import NO, YES, Column, key, split_known, tidy
+from itrlab.inputs.dates import looks_like_dates
+from itrlab.terms import flag
 
 MOST_ARMS = 8
 
@@ -20,6 +22,12 @@ _PLAINLY_CENSORED = re.compile(r"^(0|no?|false|none|alive|cens|censor(ed)?)$")
 
 def read_time(column: Column) -> Array:
     """Return follow-up times, with NaN where missing."""
+    if column.cells.dtype.kind != "m" and looks_like_dates(column):
+        raise InputError(
+            f"The {column.place} looks like dates, as in {column.rows(column.cells.notna())}. "
+            "Follow-up is a length of time. If these are the dates on which it ended, name the "
+            "column of first dates with --start."
+        )
     time = column.numbers()
     if (time < 0).any():
         raise InputError(
@@ -47,10 +55,10 @@ def read_event(column: Column, value: Any, competing: Any, notes: list[str]) -> 
         raise InputError(
             f"The name of {column.place} leaves its meaning open: CDISC data use 0 for the event, "
             f"and other data use 1. It holds {listing(sorted(labels))}. Say which value is the "
-            "event with --event-value (event_value in Python)."
+            "event with --event-value."
         )
     rivals = [] if competing is None else _codes(column, labels, competing)
-    rival = np.any([np.zeros(len(labels)), *(_flag(labels, code) for code in rivals)], axis=0)
+    rival = np.any([np.zeros(len(labels)), *(named_by(labels, code) for code in rivals)], axis=0)
     if value is None:
         chosen = np.zeros(len(labels), bool)
         chosen[~rival] = _ones(column, _among(labels, ~rival), "the event", "event")
@@ -68,7 +76,7 @@ def read_event(column: Column, value: Any, competing: Any, notes: list[str]) -> 
     notes.append(_coding(column, labels, cause, meanings))
     others = sorted(_among(labels, cause == 0))
     for code in rivals:
-        if not _flag(labels, code).any():
+        if not named_by(labels, code).any():
             # A slip of the pen would turn the competing events into censoring.
             if len(others) > 1 or not all(_PLAINLY_CENSORED.match(key(label)) for label in others):
                 raise _absent(column, labels, code, "--competing-value")
@@ -89,13 +97,15 @@ def read_treatment(column: Column, value: Any, notes: list[str]) -> tuple[Array,
         example = ",".join(sorted(labels)[:MOST_ARMS])
         raise InputError(
             f"The {column.place} has {len(labels)} arms: {listing(sorted(labels))}. Name those to "
-            f"compare, with the reference first, as in --arms {example} (arms in Python). Or "
+            f"compare, with the reference first, as in {flag('arms', example)}. Or "
             "merge them into two, and name one with --treated-value."
         )
     if len(labels) < 2:
+        blanks = " If a blank is the other arm, give it a label." * bool(labels and min(codes) < 0)
         raise InputError(
             f"One arm is empty: the {column.place} holds only {listing(labels) or 'blanks'}. The "
             "source needs both treated and control patients. Check the column and any filter."
+            + blanks
         )
     if value is None and _DOUBTFUL_TREATMENT.search(key(column.name)):
         raise _ask(column, labels, "treated", "treated")
@@ -112,7 +122,7 @@ def read_arms(
 ) -> tuple[Array, tuple[str, ...]]:
     """Return each row's position in `arms`, −1 if not there or NaN if missing, and the labels."""
     codes, labels = column.labels()
-    wanted, position = _listed(arms, labels), np.full(len(labels), -1)
+    wanted, position = listed(arms, labels), np.full(len(labels), -1)
     if not 2 <= len(wanted) <= MOST_ARMS:
         raise InputError(
             f"--arms takes from 2 to {MOST_ARMS} arms with commas between them, and was given "
@@ -124,7 +134,7 @@ def read_arms(
             raise InputError(f"The arm {value!r} is named twice in --arms. Name each once.")
         position[found] = arm
     if treated is not None and (
-        len(wanted) > 2 or (_flag(labels, treated) != (position == 1)).any()
+        len(wanted) > 2 or (named_by(labels, treated) != (position == 1)).any()
     ):
         raise InputError(
             "--arms already gives each arm its role: the first is the reference, or the control. "
@@ -145,11 +155,14 @@ def read_arms(
     return rows, names
 
 
-def _listed(values: Any, labels: list[str]) -> list[Any]:
+def listed(values: Any, labels: list[str]) -> list[Any]:
     """Read one value, a list, "a;b" or "a,b", in which a label may itself have a comma."""
     if not isinstance(values, str):
         several = isinstance(values, Iterable) and not isinstance(values, bytes)
-        return (list(values) if several else [values]) or [""]
+        given = list(values) if several else [values]  # a repeated flag may give "a,b" and "c"
+        joint = [isinstance(v, str) and not named_by(labels, v).any() for v in given]
+        parts = (listed(v, labels) if j else [v] for v, j in zip(given, joint, strict=True))
+        return [value for part in parts for value in part] or [""]
 
     def is_label(text: str) -> bool:  # not by `key`, to which "1,0" is 1
         return tidy(text).casefold() in map(str.casefold, labels)
@@ -171,7 +184,7 @@ def _codes(column: Column, labels: list[str], values: Any) -> list[Any]:
     plausible = len(labels) <= 2 or "," in (column.stated_mark, column.file_mark)
     if plausible and isinstance(values, str) and key(values) in map(key, labels):
         return [values]
-    return _listed(values, labels)
+    return listed(values, labels)
 
 
 def _among(labels: list[str], flags: Array) -> list[str]:
@@ -190,7 +203,7 @@ def _ones(column: Column, labels: list[str], meaning: str, option: str) -> Array
     return np.array([k in YES for k in _keys(labels)], bool)
 
 
-def _flag(labels: list[str], value: Any) -> Array:
+def named_by(labels: list[str], value: Any) -> Array:
     """Flag the labels that a value names."""
     keys = _keys(labels)
     # YAML turns yes into True, so all the spellings of one truth value are taken as equal.
@@ -201,7 +214,7 @@ def _flag(labels: list[str], value: Any) -> Array:
 
 
 def _find(column: Column, labels: list[str], value: Any, option: str) -> Array:
-    if not (flags := _flag(labels, value)).any():
+    if not (flags := named_by(labels, value)).any():
         raise _absent(column, labels, value, option)
     return flags
 
@@ -219,7 +232,7 @@ def _ask(column: Column, labels: list[str], meaning: str, option: str) -> InputE
         rest = " Every other code will count as censoring, unless --competing-value names it."
     return InputError(
         f"The {column.place} holds {listing(sorted(labels))}, and which one means {meaning} is "
-        f"not certain. Say so with --{option}-value ({option}_value in Python).{rest}"
+        f"not certain. Say so with --{option}-value.{rest}"
     )
 
 

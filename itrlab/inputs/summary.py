@@ -1,5 +1,6 @@
 """A target population known only from a published table of means."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -8,11 +9,16 @@ import pandas as pd
 
 from itrlab._support.arrays import Array, is_continuous
 from itrlab.errors import InputError, listing
-from itrlab.inputs.columns import Column, find, key, tidy
+from itrlab.inputs.columns import Column, find, key, table_name, tidy
 from itrlab.inputs.covariates import Covariate, column_names, owners
 from itrlab.inputs.formulas import Features
+from itrlab.inputs.tables import as_frame
 
 ROLE = "the target summary"
+_MEDIAN = re.compile(
+    r"([^=]*[,(] ?)?(medians?|iqr|quartiles?)\b[^=]*|q[13]|p(25|50|75)"
+    r"|[-\d.,]+ ?[(\[][-\d.]+ ?([-–,;]|to) ?[-\d.]+[)\]]"  # as in 65 (58-72)
+)
 
 
 @dataclass(frozen=True)
@@ -45,6 +51,8 @@ def read_summary(
     table: pd.DataFrame, covariates: Sequence[Covariate], x: Array, notes: list[str]
 ) -> TargetSummary:
     """Read a table with the columns covariate and mean, and perhaps sd and n."""
+    table = as_frame(table, ROLE)
+    _refuse_medians(table)
     label, mean = find(table, "covariate", ROLE), find(table, "mean", ROLE)
     means, sds, sizes = mean.numbers(), _optional(table, "sd"), _optional(table, "n")
     if unused := [
@@ -90,6 +98,18 @@ def read_summary(
     return TargetSummary(np.array(column), np.array(power), np.array(value), list(name), size)
 
 
+def _refuse_medians(table: pd.DataFrame) -> None:
+    texts = [*table.columns, *table.select_dtypes(object).to_numpy().ravel()]
+    # A level may be called "age=above median", and a covariate "median_income".
+    if found := [text for text in map(tidy, texts) if _MEDIAN.fullmatch(key(text))]:
+        raise InputError(
+            f"{table_name(table, ROLE)} seems to give medians or quartiles ({listing(found, 3)}). "
+            "These are not supported, since calibration matches means, and a median is no stand-in "
+            "for a skewed covariate's mean. Give means. Or add to the source a 0/1 covariate for "
+            "lying above the target's median, and give 0.5 as its mean."
+        )
+
+
 def _optional(table: pd.DataFrame, name: str) -> Array:
     if name not in map(key, table.columns):
         return np.full(len(table), np.nan)
@@ -100,9 +120,10 @@ def _rows_by_name(label: Column, covariates: Sequence[Covariate]) -> dict[str, i
     """Match each row to a covariate, or to a level written as covariate=level."""
     valid = [n for c in covariates for n in [f"{c.name}={v}" for v in c.levels] or [c.name]]
     known = {key(name).replace(" ", ""): name for name in valid}
+    exact = {name.replace(" ", ""): name for name in valid}  # levels may differ only by case
     rows: dict[str, int] = {}
     for row, cell in enumerate(label.cells):
-        name = known.get(key(cell).replace(" ", ""))
+        name = exact.get(tidy(cell).replace(" ", "")) or known.get(key(cell).replace(" ", ""))
         if name is None or name in rows:
             fault = "is given twice" if name else "is no covariate or level of the source"
             raise InputError(

@@ -124,4 +124,6 @@ def evidence(result: Findings) -> Evidence:
         levels={c.name: list(c.levels) for c in study.covariates if c.levels},
         budget=None if result.budget is None else float(result.budget),
         warnings=warnings(result),
+        na_values=study.origin.na_values,
+        target_columns=study.origin.target_columns,
     )

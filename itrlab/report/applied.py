@@ -27,6 +27,9 @@ def applied(rule: Rule, patients: pd.DataFrame, advised: pd.DataFrame) -> str:
         lines.append(f"Warning: {doubt}")
     if evidence:
         lines += _cautions(evidence, patients, advised)
+    settings = (evidence.as_analysed(patients) if evidence else patients).attrs
+    lines += [f"Note: {a!r} is read from {b!r}." for a, b in settings.get("own_names", {}).items()]
+    lines += [f"Note: {note}" for note in settings.get("notes", [])]
     return "\n".join(textwrap.fill(line, 96, subsequent_indent="  ") for line in lines)
 
 

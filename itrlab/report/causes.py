@@ -21,7 +21,7 @@ def _warning(result: Findings, policy: str, other: str) -> str:
     change, excess, net = (incidence.difference(cause, policy, other) for cause in incidence.table)
     remedy = (
         "An arm looks good if it brings on the competing event first. If that event is a harm, "
-        "run the analysis again with --competing-weight 1 (competing_weight of the estimand)."
+        "run the analysis again with --competing-weight 1."
     )
     if result.estimand.good_event or result.estimand.competing_weight == 1:
         remedy = "Judge whether the gain is worth that: the value may understate such a harm."

@@ -23,6 +23,7 @@ def paragraph(result: Findings) -> str:
         [
             f"We computed {heading(result)}",
             "The method is that of Zhao, Josse and Yang (arXiv:2301.05491).",
+            *result.study.origin.steps,
             *_models(result),
             *_shrinking(result),
             _search(result),

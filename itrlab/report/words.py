@@ -19,6 +19,7 @@ from itrlab.inference.standard_errors import Estimate
 from itrlab.inputs.columns import key
 from itrlab.report.causes import bought, incidence_heading, incidence_rows
 from itrlab.search.trees import MOST_SPLITS
+from itrlab.terms import in_users_terms
 
 
 def number_format(result: Findings) -> str:
@@ -141,7 +142,7 @@ def warnings(result: Findings) -> list[str]:
             f"The rule's in-sample value lies outside the possible range, {low:g} to {high:g}: the "
             "search has fitted noise. Go by the honest value."
         )
-    return found + _out_of_range(result)
+    return [in_users_terms(text) for text in found + _out_of_range(result)]
 
 
 def heading(result: Findings) -> str:

@@ -16,6 +16,7 @@ from itrlab.advice import Evidence, for_patients
 from itrlab.errors import InputError, listing
 from itrlab.inputs.columns import key, match, table_name
 from itrlab.inputs.covariates import Covariate, encode
+from itrlab.inputs.tables import as_frame, missing_codes, reading
 
 FORMAT, FORMAT_VERSION = "itrlab-rule", 3
 Levels = Mapping[str, Sequence[str]]
@@ -84,10 +85,15 @@ class Rule(ABC):
         Series
             1 to treat and 0 not to, or a position in `arms`, with the index of `patients`.
         """
+        patients, evidence = as_frame(patients, "the patients"), self.evidence
+        if evidence:
+            patients = evidence.as_analysed(patients)
+        elif (codes := patients.attrs.get("given_codes")) is not None:
+            patients = reading(patients, na_values=missing_codes(codes, [patients]))
         table = table_name(patients, "the patients")
         names = dict.fromkeys(split_column(column, self.levels)[0] for column in self.columns)
         covariates = [Covariate(name, tuple(self.levels.get(name, ()))) for name in names]
-        x = encode(covariates, patients, "the patients")
+        x = encode(covariates, patients, "the patients", evidence.measured if evidence else ())
         unknown = np.isnan(x).any(axis=1)
         decisions = pd.Series(self.decide(x, covariates), patients.index, name="recommendation")
         if not unknown.any():
@@ -115,6 +121,7 @@ class Rule(ABC):
             ``advice_basis``; and ``outside_evidence``, for a patient beyond the source's range in
             any covariate that `patients` has.
         """
+        patients = as_frame(patients, "the patients")
         decisions = self.predict(patients, missing)
         outside = self.evidence.outside(patients)[0] if self.evidence else None
         advice = for_patients(self.evidence, decisions, outside)
@@ -174,11 +181,17 @@ def _coded(column: str, levels: Levels, x: Array, covariates: Sequence[Covariate
     values = covariate.decode(x[:, start : start + len(covariate.columns)])
     if level is None and not covariate.levels:
         return np.asarray(values)
-    known = {key(v) for v in levels.get(name, covariate.levels)}
-    if level is None or not covariate.levels or not known >= set(map(key, covariate.levels)):
+    own = Covariate(name, tuple(levels.get(name, covariate.levels)))
+    positions = own.levels_of(covariate.levels, own.by_case or covariate.by_case)
+    if level is None or not covariate.levels or None in positions:
         raise InputError(
             f"The rule and the data code {name!r} differently: as "
             f"{listing(levels.get(name, ())) or 'a number'} in the rule, and as "
             f"{listing(covariate.levels) or 'a number'} in the data. Recode the data to match."
         )
-    return np.isin(values, [v for v in covariate.levels if key(v) == key(level)]).astype(float)
+    same = [
+        v
+        for v, at in zip(covariate.levels, positions, strict=True)
+        if at == own.levels.index(level)
+    ]
+    return np.isin(values, same).astype(float)

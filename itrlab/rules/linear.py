@@ -11,6 +11,7 @@ from itrlab._support.arrays import Array
 from itrlab.advice import called
 from itrlab.errors import InputError, listing
 from itrlab.rules.base import Levels, Rule, require_several, split_column
+from itrlab.terms import printable
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,7 +56,7 @@ class LinearRule(Rule):
     def __str__(self) -> str:
         if not self.columns:
             return "Treat everyone." if self.intercept >= 0 else "Treat nobody."
-        return f"Treat if {_sum(self.intercept, self.coefficients, self.levels)} ≥ 0."
+        return printable(f"Treat if {_sum(self.intercept, self.coefficients, self.levels)} ≥ 0.")
 
 
 @dataclass(frozen=True, repr=False)
@@ -131,14 +132,15 @@ class ScoreRule(Rule):
 
     def __str__(self) -> str:
         if not self.columns:
-            return f"Give everyone {called(self.arms[self._decide(np.empty((1, 0)))[0]])}."
+            arm = self.arms[self._decide(np.empty((1, 0)))[0]]
+            return printable(f"Give everyone {called(arm)}.")
         lines = [
             f"  {called(arm)}: {_sum(intercept, self.coefficients.get(arm, {}), self.levels)}"
             for arm, intercept in self.intercepts.items()
         ]
         never = [called(arm) for arm in self.arms if arm not in self.intercepts]
         unused = [f"Never give {' or '.join(never)}."] if never else []
-        return "\n".join(["Give the arm with the highest score.", *lines, *unused])
+        return printable("\n".join(["Give the arm with the highest score.", *lines, *unused]))
 
 
 TREAT_ALL, TREAT_NONE = LinearRule(1.0), LinearRule(-1.0)

@@ -12,6 +12,7 @@ from itrlab.errors import InputError
 from itrlab.rules.base import Levels, Rule, require_several, split_column
 from itrlab.rules.linear import everyone
 from itrlab.rules.splits import Questions, Split, binding, merged, paths, relabelled
+from itrlab.terms import printable
 
 
 @dataclass(frozen=True, repr=False)
@@ -80,11 +81,12 @@ class TreeRule(Rule):
         root = merged(self.root)
         if not isinstance(root, Split):
             return str(everyone(root, self.arms))
-        return "\n".join(
+        lines = (
             f"If {' and '.join(self.condition(*step) for step in binding(path))}, "
             f"{self.action(decision)}."
             for path, decision in paths(root)
         )
+        return printable("\n".join(lines))
 
 
 def _node_to_dict(node: Split | int, arms: Sequence[str]) -> dict[str, Any]:

@@ -93,7 +93,7 @@ def test_an_ambiguous_number_is_never_guessed(tmp_path, separator, cell):
     rows += [[str(i), "1", str(i % 2), str(60 + i)] for i in range(1, 6)]
     path = tmp_path / "trial.csv"
     path.write_text("\n".join(separator.join(row) for row in rows))
-    with pytest.raises(InputError, match="ambiguous: in row 2 .*--decimal"):
+    with pytest.raises(InputError, match="ambiguous: in row 2 .*decimal="):
         study_of(read_table(path), covariates=["age"])
     for mark in ".,":
         time = study_of(read_table(path, mark), covariates=["age"]).time[0]

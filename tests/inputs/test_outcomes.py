@@ -42,18 +42,18 @@ def test_the_codes_of_each_cause(trial, codes, event, competing, expected):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"competing_value": "deth"}, "No row.*'deth'.*--competing-value"),
-        ({"event_value": "relapse,progression"}, "No row.*'progression'.*--event-value"),
+        ({"competing_value": "deth"}, "No row.*'deth'.*`competing_value`"),
+        ({"event_value": "relapse,progression"}, "No row.*'progression'.*`event_value`"),
         ({"event_value": "relapse,death"}, "death cannot be both"),
-        ({"event_value": None, "competing_value": None}, "--event-value.*--competing-value"),
-        ({"event_value": None}, "--event-value"),
-        ({"arms": None}, "3 arms.*--arms A,B,C"),
+        ({"event_value": None, "competing_value": None}, "`event_value`.*`competing_value`"),
+        ({"event_value": None}, "`event_value`"),
+        ({"arms": None}, "3 arms.*arms='A,B,C'"),
         ({"arms": "A"}, "from 2 to 8"),
         ({"arms": list("ABCDEFGHI")}, "from 2 to 8"),
-        ({"arms": "A,D"}, "No row.*'D'.*--arms"),
+        ({"arms": "A,D"}, "No row.*'D'.*`arms`"),
         ({"arms": "A,B,a"}, "named twice"),
-        ({"treated_value": "B"}, "Leave out --treated-value"),
-        ({"arms": "A,B", "treated_value": "A"}, "Leave out --treated-value"),
+        ({"treated_value": "B"}, "Leave out `treated_value`"),
+        ({"arms": "A,B", "treated_value": "A"}, "Leave out `treated_value`"),
     ],
 )
 def test_a_doubtful_coding_is_refused(trial, options, message):
@@ -105,6 +105,6 @@ def test_doses_with_decimal_commas_are_never_guessed(trial):
 
 def test_a_misspelt_competing_code_never_turns_deaths_into_censoring(trial):
     for codes in (["relapse", "Censored: died"], ["relapse", "censored", "none"]):
-        with pytest.raises(InputError, match="No row.*--competing-value"):
+        with pytest.raises(InputError, match="No row.*`competing_value`"):
             several_study(coded(trial, codes), competing_value="Censored - died")
     assert not several_study(trial, competing_value=[]).competing

@@ -1,0 +1,186 @@
+"""Guessing what the columns of a trial's file are, from their names and their values."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from itrlab._support.arrays import Array
+from itrlab.errors import InputError, listing
+from itrlab.inference.follow_up import FEW_AT_RISK
+from itrlab.inputs.columns import Column, key
+from itrlab.inputs.covariates import is_centre_name, is_patient_name, learn_covariate
+from itrlab.inputs.dates import looks_like_dates
+from itrlab.inputs.outcomes import MOST_ARMS
+
+MOST_LEVELS, MOST_GAPS = 12, 0.2  # of a covariate that is proposed
+_UNIT = "(day|week|month|year)s?"
+# For each role, the surest names come first. Those of CDISC's ADTTE lead.
+NAMES = {
+    "time": [
+        "aval",
+        rf"(\w+_)?(time|{_UNIT[:-1]}|tte|duration|follow_?up|fu)(_to_\w+|_{_UNIT})?"
+        rf"|(fu|surv|os|[pdre]fs|[drs])_?(time|{_UNIT})|time_?{_UNIT}",
+        r"t|\w*time\w*|\w*surv\w*",
+    ],
+    "event": [
+        "cnsr",
+        r"(\w+_)?(event|died|dead|death|relapsed?|recur(red|rence)?|cens(or(ed)?)?|alive)"
+        r"|((os|[pdre]fs|vital|event)_?|f)?(stat(us)?|event)|outcome",
+        r"d|delta|\w*(status|event|death)\w*",
+    ],
+    "treatment": [
+        *("trt01p", "trtp", "trt01a", "trta", "arm", "armcd"),
+        r"treat(ment|ed)?|trt|rx|tx|(\w+_)?arm|treatment_\w+|allocation|intervention",
+        r"group|therapy|drug|regimen|\w*(treat|trt)\w*",
+    ],
+    "start": ["startdt", r"\w*(rand|start|entry|enrol|index|baseline)\w*"],
+    "end": ["adt", r"\w*(end|last|exit|stop|event|death|follow|fu)\w*"],
+}
+_LATER = re.compile(
+    r"(^|_)(death|died|dead|event|outcome|response|relapse|recur\w*|progress\w*|cens\w*|surv\w*"
+    r"|os|[pdre]fs|follow_?up|fu|post\w*|after|cause|toxicity|adherence|(week|month|day)_?\d+)($|_)"
+    r"|^(param|aval|evnt|cnsdt|src|trt|arm|actarm|dth|eos|eot|dcs|aseq|ady)|(fl|dt|dtm|dtc)$"
+)
+_WANTED = re.compile(r"recover|discharg|heal(ed|ing)|cure|remission|extubat|pregnan|resol|improv")
+_REFERENCE = re.compile(r"placebo|control|^obs|standard|usual|^none$|^0$|sham")
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """One column: its kind ("number", "text", "date", "identifier" or "empty") and its values."""
+
+    column: Column
+    kind: str
+    codes: Array
+    labels: list[str]
+    numbers: Array | None = None
+
+    @property
+    def name(self) -> str:
+        """The column's name."""
+        return self.column.name
+
+    @property
+    def plain_name(self) -> str:
+        """Its name in lower case, with underscores for any other signs."""
+        return re.sub(r"[\W_]+", "_", key(self.name)).strip("_")
+
+    @property
+    def gaps(self) -> int:
+        """The number of missing values."""
+        return int(np.count_nonzero(self.codes < 0))
+
+    @property
+    def levels(self) -> str:
+        """Its values, each with its count."""
+        counts = np.bincount(self.codes[self.codes >= 0], minlength=len(self.labels))
+        pairs = sorted(zip(self.labels, counts, strict=True), key=lambda p: (len(p[0]) > 2, p[0]))
+        return listing((f"{label} ({count:,})" for label, count in pairs), MOST_LEVELS)
+
+    def __str__(self) -> str:
+        # The file may be shared, so it never quotes an identifier, a date or free text.
+        values = f"{len(self.labels):,} different values"
+        if self.numbers is not None and len(self.labels) > 5:
+            values = f"{np.nanmin(self.numbers):.6g} to {np.nanmax(self.numbers):.6g}"
+        elif self.kind in ("number", "text") and len(self.labels) <= MOST_LEVELS:
+            values = self.levels
+        gaps = f"; {self.gaps:,} missing" * bool(self.gaps)
+        return "empty" if self.kind == "empty" else f"{self.kind}: {values}{gaps}"
+
+
+def profile(column: Column) -> Profile:
+    """Describe a column, however untidy."""
+    if column.cells.dtype.kind == "f":  # far quicker than by labels, when all values differ
+        codes, values = pd.factorize(column.parse()[0])
+        labels = [f"{value:.15g}" for value in values]
+    else:
+        try:
+            codes, labels = column.labels()
+        except InputError:  # its cells are lists
+            return Profile(column, "text", np.arange(len(column.cells)), [""] * len(column.cells))
+    if not labels:
+        return Profile(column, "empty", codes, labels)
+    if is_patient_name(column.name):
+        return Profile(column, "identifier", codes, labels)
+    if looks_like_dates(column):
+        return Profile(column, "date", codes, labels)
+    with suppress(InputError):
+        if column.cells.dtype != "category":
+            return Profile(column, "number", codes, labels, column.numbers())
+    return Profile(column, "text", codes, labels)
+
+
+def candidates(role: str, profiles: list[Profile]) -> list[Profile]:
+    """Return the columns that could have a role, and whose names point to it most surely."""
+    fitting = [one for one in profiles if could_be(role, one)]
+    for pattern in NAMES[role]:
+        if found := [one for one in fitting if re.fullmatch(pattern, one.plain_name)]:
+            return found
+    return []
+
+
+def could_be(role: str, one: Profile) -> bool:
+    """Tell whether a column's values suit a role."""
+    if role in ("start", "end"):
+        return one.kind == "date"
+    if role == "time":
+        is_age = re.search(r"(^|_)(age|since|birth|pack|from_diag\w*)($|_)", one.plain_name)
+        return one.numbers is not None and len(one.labels) > 5 and not is_age
+    return one.kind in ("number", "text") and 1 + (role != "event") <= len(one.labels) <= MOST_ARMS
+
+
+def seems_wanted(*texts: str) -> bool:
+    """Tell whether any of these names or labels speaks of an event that patients hope for."""
+    return any(_WANTED.search(key(text)) for text in texts)
+
+
+def arm_order(labels: list[str]) -> list[str]:
+    """Put a control arm first, as the reference."""
+    return sorted(labels, key=lambda label: (not _REFERENCE.search(key(label)), key(label)))
+
+
+def determines(codes: Array, others: Array) -> bool:
+    """Tell whether rows that share a value of one column always share the other's."""
+    known = (codes >= 0) & (others >= 0)
+    pairs = codes[known].astype(np.int64) * (others.max() + 1) + others[known]
+    return len(np.unique(pairs)) == len(np.unique(codes[known]))
+
+
+def objection(one: Profile, roles: list[Profile], chosen: list[Profile]) -> str | None:
+    """Say why a column is not proposed as a covariate, beside those `chosen` already."""
+    if len(one.labels) < 2:
+        return "constant"
+    if is_centre_name(one.name) and "region" not in one.plain_name:
+        return "a centre or a group"
+    outcome_names = (NAMES[role][1] for role in ("time", "event"))
+    if _LATER.search(one.plain_name) or any(re.fullmatch(p, one.plain_name) for p in outcome_names):
+        return "by its name, not a baseline measurement"
+    if one.gaps > MOST_GAPS * len(one.codes):
+        return f"{one.gaps / len(one.codes):.0%} missing"
+    try:
+        levels = learn_covariate(one.name, one.column, []).levels
+    except InputError as error:
+        return re.split(r",? (?:but see|as in|and looks)", str(error))[0].replace(
+            f"The {one.column.place}", "it"
+        )
+    if len(levels) > MOST_LEVELS:
+        return f"{len(levels)} levels"
+    for other in [*roles, *chosen]:
+        few = 10 * len(one.labels) <= len(one.codes) and determines(one.codes, other.codes)
+        if few and len(other.labels) > 1 and (other in roles or determines(other.codes, one.codes)):
+            return f"it restates {other.name}"
+    return None
+
+
+def horizon(time: Array, groups: Array) -> tuple[float, float]:
+    """Return the longest horizon to which enough of every group were followed, and any at all."""
+    tails = [np.sort(time[(groups == g) & ~np.isnan(time)])[::-1] for g in set(groups[groups >= 0])]
+    tails = [tail for tail in tails if len(tail)] or [np.zeros(1)]
+    enough = min(tail[min(FEW_AT_RISK - 1, len(tail) // 2)] for tail in tails)
+    if enough > 0 and enough % 1:
+        scale = 10.0 ** (2 - np.floor(np.log10(enough)))
+        enough = np.floor(enough * scale) / scale
+    return float(enough), float(min(tail[0] for tail in tails))

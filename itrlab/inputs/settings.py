@@ -1,0 +1,115 @@
+"""The options that spare hand work on the tables, and the record that a study keeps of them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import pandas as pd
+
+from itrlab._support.arrays import Array
+from itrlab.errors import Problems, joined, require_choice
+from itrlab.inputs.columns import key, match
+from itrlab.inputs.dates import ORDERS
+from itrlab.inputs.gaps import Remarks
+from itrlab.inputs.samples import Roles, Sample
+from itrlab.inputs.tables import SOURCE, TARGET, as_frame, missing_codes, own_names, reading
+from itrlab.terms import in_users_terms
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How the tables are to be read: the arguments of `Study` with these names."""
+
+    where: Any
+    target_where: Any
+    target_columns: Any
+    na_values: Any
+    keep_case: Sequence[str] | None
+    date_order: str | None
+
+    def open(self, source: Any, target: Any, roles: Roles) -> tuple[Sample, Sample | None]:
+        """Return the two samples, filtered and ready to be read."""
+        frames = {SOURCE: as_frame(source, SOURCE)}
+        frames |= {} if target is None else {TARGET: as_frame(target, TARGET)}
+        remarks, samples = Remarks(), {}
+        with Problems() as problems:
+            common = self._common(list(frames.values()), roles, problems)
+            for role, frame in frames.items():
+                with problems.noted():
+                    own = None
+                    if role == TARGET:
+                        names = [*roles.covariates, *filter(None, [roles.id])]
+                        own = own_names(self.target_columns, names, frame) or None
+                    samples[role] = Sample(reading(frame, **common, own_names=own), role, remarks)
+                    remarks.steps += _described(samples[role])
+                    samples[role].filter(self.target_where if role == TARGET else self.where)
+            for name in [*roles.outcomes, *roles.covariates] if problems.found else []:
+                with problems.noted():  # the rest cannot be judged until the rows are known
+                    match(name, frames[SOURCE].columns, frames[SOURCE].attrs.get("name", SOURCE))
+        remarks.steps = list(dict.fromkeys(remarks.steps))
+        return samples[SOURCE], samples.get(TARGET)
+
+    def _common(self, frames: list[pd.DataFrame], roles: Roles, problems: Problems) -> dict:
+        settings: dict[str, Any] = {"date_order": self.date_order}
+        with problems.noted():
+            require_choice("date_order", self.date_order or "dmy", ORDERS)
+        with problems.noted():
+            given = [frame.attrs.get("given_codes") for frame in frames]  # to read_table
+            values = self.na_values
+            if values is None and any(one is not None for one in given):
+                values = [code for one in given for code in one or ()]
+            settings["na_values"] = missing_codes(values, frames)
+        with problems.noted():
+            cased = [self.keep_case] if isinstance(self.keep_case, str) else self.keep_case or []
+            found = (match(name, roles.covariates, "the covariates") for name in cased)
+            settings["keep_case"] = [key(roles.covariates[j]) for j in found]
+        return settings
+
+
+def _described(sample: Sample) -> list[str]:
+    """Put a table's settings into words."""
+    settings, steps = sample.frame.attrs, []
+    if settings.get("encoding"):
+        steps.append(f"The text of {sample.role} was read as {settings['encoding']}.")
+    if codes := settings.get("na_values"):
+        parts = [
+            f"{joined([*own, 'blanks'])}{f' in {name!r}' * bool(name)}"
+            for name, own in codes.items()
+        ]
+        steps.append(f"In place of the usual words, missing values are: {'; '.join(parts)}.")
+    if cased := settings.get("keep_case"):
+        steps.append(f"Letter case tells the levels of {joined(map(repr, cased))} apart.")
+    if own := settings.get("own_names"):
+        steps.append(f"In the target, {joined(f'{a!r} is {b!r}' for a, b in own.items())}.")
+    return steps
+
+
+@dataclass(frozen=True)
+class Origin:
+    """How a study came from its tables.
+
+    `selected` and `ids` describe the patients who get advice: the target's, or else the source's.
+    The first flags the rows of their table that met the filters.
+    """
+
+    steps: Sequence[str] = ()
+    failures: Sequence[str] = ()
+    target_where: Sequence[str] = ()
+    target_columns: Mapping[str, str] = field(default_factory=dict)
+    na_values: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    selected: Array | None = None
+    ids: pd.Series | None = None
+
+    @classmethod
+    def of(cls, source: Sample, target: Sample | None) -> Self:
+        """Return the record of two samples that have been read."""
+        patients, remarks = target or source, source.remarks
+        return cls(
+            remarks.steps,
+            [in_users_terms(failure) for failure in remarks.failures],
+            target.conditions if target else (),
+            patients.frame.attrs.get("own_names", {}),
+            patients.frame.attrs.get("na_values", {}),
+            patients.selected,
+            patients.ids,
+        )

@@ -1,0 +1,174 @@
+"""Numbers that are no measurements: codes such as 999 or −9, and values in other units.
+
+A skewed laboratory value has a long tail, so distance alone proves nothing. A suspect is cut off
+from the rest by a gap, and either repeats, or reads like a code, or is cut off on a log scale too.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from itrlab._support.arrays import Array
+from itrlab.errors import listing
+from itrlab.inputs.columns import Column, key
+from itrlab.inputs.covariates import is_centre_name
+from itrlab.inputs.gaps import Remarks
+from itrlab.terms import flag
+
+MOST_SHARE = 0.3  # beyond this, odd values are a second group of patients
+FEW_VALUES = 8  # with fewer, a column is a set of codes itself, and has no tail to judge by
+_CODE = re.compile(r"-?(9+[6-9]?|88+|77+|666+)(\.9+)?|-?9+\.9+")
+_MEANS_MISSING = re.compile(
+    r"(?i)miss|unknown|unk$|refus|declin|n.t know|^(dk|n/?a|nd)$|no (answer|response|data)"
+    r"|not (asked|answered|applic|avail|assess|done|known|measured|recorded|reported|stated)"
+)
+
+
+def note_codes(columns: Sequence[Column], role: str, remarks: Remarks) -> None:
+    """Record what the user's codes made missing, and warn if one may be a real value."""
+    counts = []
+    for column in columns:
+        if column.blanked and column.codes is not None and not column.is_missing("NA"):
+            remarks.warnings.append(
+                f"read_table has already taken NA in {column.place} as missing. To keep it as a "
+                "level, give --na-values to read_table too."
+            )
+        if not column.codes:
+            continue
+        plain, is_text = replace(column, codes=None), column.is_text()
+        if is_text or column.cells.dtype.kind in "mM":
+            hit = (column.labels()[0] < 0) & (plain.labels()[0] >= 0)
+        else:
+            x = replace(column, codes=[c for c in column.codes if not c[-1].isdigit()]).parse()[0]
+            hit = np.isnan(column.parse()[0]) & ~np.isnan(x)
+            rest = x[~hit & ~np.isnan(x)]
+            inside = hit & (x > rest.min(initial=np.inf)) & (x < rest.max(initial=-np.inf))
+            if inside.any() and not column.has_own_codes:
+                remarks.warnings.append(
+                    f"In {column.place}, a code for a missing value lies among the real ones, in "
+                    f"{column.rows(inside)}. If it is real there, give each code with its own "
+                    f"column, as in {flag('na-values', f'COLUMN={x[inside][0]:.15g}')}."
+                )
+        counts += [f"{column.name}: {hit.sum():,}"] * int(hit.any())
+    if counts:
+        remarks.steps.append(f"In {role}, those codes mark values of {listing(counts, 30)}.")
+
+
+def look_at(
+    column: Column, x: Array | None, is_time: bool, settings: Mapping[str, Any], remarks: Remarks
+) -> None:
+    """Warn of the suspects in a column, whose numbers are `x` if it was read as numbers."""
+    found = list(odd_values(column, x, is_time)) if x is not None else []
+    labels = {key(k): v for k, v in settings.get("value_labels", {}).items()}.get(key(column.name))
+    if labels:
+        present = column.labels()[1]
+        used = column.cells.dtype == "category"  # the labels then stand in place of the values
+        named = {label: label for label in labels.values()} if used else labels
+        if codes := [v for v in present if _MEANS_MISSING.search(named.get(v, ""))]:
+            rows = np.isin(column.labels()[0], [present.index(code) for code in codes])
+            meanings = listing(code if used else f"{code} = {labels[code]}" for code in codes)
+            text = f"The {column.place} has values that its file labels as missing ({meanings}), "
+            found = [one for one in found if not set(one[1]) & set(codes)]
+            found.append((text + f"in {rows.sum():,} of its rows: see {column.rows(rows)}.", codes))
+        elif not used and set(present) & set(labels):
+            bare = sorted(set(present) - set(labels))
+            remarks.notes.append(
+                f"The value labels of {column.place} "
+                f"({listing(f'{v} = {label}' for v, label in labels.items())}) are not used, "
+                f"because {listing(bare, 5)} has none. It is read by its numbers."
+            )
+    for text, codes in found:
+        remedy = "Check these cells, and convert or correct them."
+        if codes:
+            option = flag("na-values", *(f"{column.name}={code}" for code in codes))
+            remedy = f"They count as real values. Correct them, or if missing use {option}."
+        remarks.warnings.append(f"{text} {remedy}")
+
+
+def odd_values(
+    column: Column, x: Array, codes_only: bool = False
+) -> Iterator[tuple[str, list[str]]]:
+    """Yield a sentence on each group of suspects in a numeric column, and any codes among them."""
+    values, counts = np.unique(x[~np.isnan(x)], return_counts=True)
+    if is_centre_name(column.name) or len(values) < 3:
+        return
+    coded = np.zeros(len(values), bool)
+    coded[len(values) - _codes_at_top(values, counts, codes_only) :] = True
+    rest = np.flatnonzero(~coded)[::-1]
+    coded[rest[len(rest) - _codes_at_top(-values[rest], counts[rest], codes_only, -1) :]] = True
+    coded |= _heaped_nines(values, counts)
+    scaled = np.zeros(len(values), bool)
+    if not codes_only:
+        scaled[~coded] = _other_units(values[~coded], counts[~coded])
+    usual = values[~coded & ~scaled]
+    for odd, guess in (
+        (coded, "a code, and not a measurement"),
+        (scaled, "other units, or a slip"),
+    ):
+        if odd.any():
+            codes, rows = [f"{v:.15g}" for v in values[odd]], np.isin(x, values[odd])
+            shown = listing(codes) if odd.sum() <= 3 else f"values from {codes[0]} to {codes[-1]}"
+            text = (
+                f"The {column.place} holds {shown} in {rows.sum():,} of its rows, and otherwise "
+                f"{usual[0]:.6g} to {usual[-1]:.6g}. That looks like {guess}: see "
+                f"{column.rows(rows)}."
+            )
+            yield text, codes if odd is coded or odd.sum() <= 3 else []
+
+
+def _codes_at_top(values: Array, counts: Array, codes_only: bool, sign: int = 1) -> int:
+    """Count the largest values that are codes. With a `sign` of −1, they are given negated."""
+    for k in range(min(4, len(values) - 2), 0, -1):
+        rest, top, repeats = values[:-k], sign * values[-k:], counts[-k:].sum()
+        gap, span = values[-k] - rest[-1], rest[-1] - rest[0]
+        step = np.median(np.diff(rest[-20:]))
+        if sign < 0 and (rest <= 0).all() and (top < 0).all() and (top % 1 == 0).all():
+            found = top[0] <= -9 or (repeats >= 3 and gap > 3 * step)  # the rest are never negative
+            found = found and gap > 3 * step
+        elif all(_CODE.fullmatch(f"{value:.15g}") for value in top):
+            long = abs(top[0]) > 700
+            heaped = repeats >= 3 and len(rest) >= FEW_VALUES and repeats * gap > 25 * step
+            found = (long and gap > span / 2) or (
+                gap >= max(span, 4) and (repeats >= 3 or top[0] > 70)
+            )
+            found = found or (heaped and repeats > 2 * counts[-k - 3 : -k].max() and gap > 3 * step)
+        else:
+            repeated = counts[-k:].min() >= 3 and repeats <= MOST_SHARE * counts.sum()
+            found = not codes_only and repeated and len(rest) >= FEW_VALUES and gap > span
+        if found:
+            return k
+    return 0
+
+
+def _heaped_nines(values: Array, counts: Array) -> Array:
+    """Flag a 99 or a 999 that lies among the other values, and is far commoner than they."""
+    heaped = np.zeros(len(values), bool)
+    for j in np.flatnonzero(np.isin(values, [99, 99.9, 999, 999.9, 9999]) & (counts >= 6)).tolist():
+        near = np.delete(counts[max(j - 5, 0) : j + 6], min(j, 5))
+        heaped[j] = len(values) >= 2 * FEW_VALUES and counts[j] > 4 * near.max()
+    return heaped
+
+
+def _other_units(values: Array, counts: Array) -> Array:
+    """Flag the few values beyond a gap that is wide even on a log scale."""
+    odd, positive = np.zeros(len(values), bool), np.flatnonzero(values > 0)
+    if values[0] < 0 or len(positive) < 2 * FEW_VALUES:
+        return odd
+    logs, below = np.log(values[positive]), np.cumsum(counts[positive])
+    gaps = np.diff(logs)
+    for j in np.argsort(gaps)[-3:]:
+        is_high = below[j] > below[-1] / 2
+        few, rest = (positive[j + 1 :], positive[: j + 1])[:: 1 if is_high else -1]
+        span = np.log(values[rest[-1]] / values[rest[0]])
+        # Chance leaves wide gaps at the very end of a tail, and narrower ones further in.
+        wide = gaps[j] > max(span / np.sqrt(len(few)), np.log(2 if len(few) > 1 else 3))
+        if not is_high:  # any value near zero is far from the rest on a log scale
+            quartiles = np.quantile(values[rest], [0.25, 0.75])
+            wide &= values[rest[0]] - values[few[-1]] > np.ptp(quartiles) / 2
+            wide &= gaps[j] > np.log(20 if len(few) == 1 else 2)
+        if wide and counts[few].sum() <= MOST_SHARE * below[-1] and len(rest) >= FEW_VALUES:
+            odd[few] = True
+    return odd
