@@ -315,6 +315,7 @@ class Draft:
             self.blank("horizon", "the time after which nothing counts, in the units of follow-up.")
             return
         who = "every arm" if arm else "the source"
+        who += f", for every {self.endpoint.name}," if self.endpoint else ""
         self.comment(
             f"The longest horizon to which enough patients of {who} were followed. The limit "
             f"is {longest:.6g}. A shorter one is estimated better: choose what matters to patients."

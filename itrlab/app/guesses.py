@@ -77,7 +77,7 @@ class Profile:
     def levels(self) -> str:
         """Its values, each with its count."""
         counts = np.bincount(self.codes[self.codes >= 0], minlength=len(self.labels))
-        pairs = sorted(zip(self.labels, counts, strict=True), key=lambda p: (len(p[0]) > 2, p[0]))
+        pairs = sorted(zip(self.labels, counts, strict=True), key=lambda p: key(p[0]))
         return listing((f"{label} ({count:,})" for label, count in pairs), MOST_LEVELS)
 
     def __str__(self) -> str:

@@ -20,7 +20,7 @@ from itrlab.terms import flag
 
 MOST_SHARE = 0.3  # beyond this, odd values are a second group of patients
 FEW_VALUES = 8  # with fewer, a column is a set of codes itself, and has no tail to judge by
-_CODE = re.compile(r"-?(9+[6-9]?|88+|77+|666+)(\.9+)?|-?9+\.9+")
+_CODE = re.compile(r"-?(9+[6-9]?|88+|77+|666+|9+\.9+)")
 _MEANS_MISSING = re.compile(
     r"(?i)miss|unknown|unk$|refus|declin|n.t know|^(dk|n/?a|nd)$|no (answer|response|data)"
     r"|not (asked|answered|applic|avail|assess|done|known|measured|recorded|reported|stated)"
@@ -100,6 +100,8 @@ def odd_values(
     rest = np.flatnonzero(~coded)[::-1]
     coded[rest[len(rest) - _codes_at_top(-values[rest], counts[rest], codes_only, -1) :]] = True
     coded |= _heaped_nines(values, counts)
+    if re.search(r"(^|[\W_])age($|[\W_])", key(column.name)):
+        coded[~coded] = _impossible_ages(values[~coded], counts[~coded])
     scaled = np.zeros(len(values), bool)
     if not codes_only:
         scaled[~coded] = _other_units(values[~coded], counts[~coded])
@@ -124,23 +126,31 @@ def _codes_at_top(values: Array, counts: Array, codes_only: bool, sign: int = 1)
     for k in range(min(4, len(values) - 2), 0, -1):
         rest, top, repeats = values[:-k], sign * values[-k:], counts[-k:].sum()
         gap, span = values[-k] - rest[-1], rest[-1] - rest[0]
-        step = np.median(np.diff(rest[-20:]))
+        steps = gap / np.median(np.diff(rest[-20:]))  # the gap, in the usual distance of values
         if sign < 0 and (rest <= 0).all() and (top < 0).all() and (top % 1 == 0).all():
-            found = top[0] <= -9 or (repeats >= 3 and gap > 3 * step)  # the rest are never negative
-            found = found and gap > 3 * step
+            # No other value is negative.
+            found = steps > 3 and (top[0] <= -9 or repeats >= 3)
+            found = found or (top[-1] == -1 and repeats >= 3 and len(rest) >= 25)
         elif all(_CODE.fullmatch(f"{value:.15g}") for value in top):
-            long = abs(top[0]) > 700
-            heaped = repeats >= 3 and len(rest) >= FEW_VALUES and repeats * gap > 25 * step
-            found = (long and gap > span / 2) or (
-                gap >= max(span, 4) and (repeats >= 3 or top[0] > 70)
-            )
-            found = found or (heaped and repeats > 2 * counts[-k - 3 : -k].max() and gap > 3 * step)
+            # Chance seldom ends a tail at 999, but it may at 9, 88 or 97.
+            long, nines = abs(top[0]) > 600, abs(top[-1]) in (99, 99.9)
+            found = gap > span * (0.5 if long else 3 if nines else np.inf)
+            found = found or (repeats >= 3 and gap >= max(span, 4))
+            heaped = repeats >= 4 and repeats > 2 * counts[-k - 1]
+            found = found or (heaped and steps >= 3 and repeats * steps > 25)
         else:
             repeated = counts[-k:].min() >= 3 and repeats <= MOST_SHARE * counts.sum()
-            found = not codes_only and repeated and len(rest) >= FEW_VALUES and gap > span
+            found = not codes_only and repeated and len(rest) >= FEW_VALUES and gap > 1.2 * span
         if found:
             return k
     return 0
+
+
+def _impossible_ages(values: Array, counts: Array) -> Array:
+    """Flag a value or two beyond any age in years. Ages in months or days would leave no gap."""
+    old = values > 115
+    apart = old.any() and not old.all() and values[old][0] - values[~old][-1] >= 25
+    return old & bool(apart and old.sum() <= 2 and counts[old].sum() <= MOST_SHARE * counts.sum())
 
 
 def _heaped_nines(values: Array, counts: Array) -> Array:
@@ -159,16 +169,19 @@ def _other_units(values: Array, counts: Array) -> Array:
         return odd
     logs, below = np.log(values[positive]), np.cumsum(counts[positive])
     gaps = np.diff(logs)
-    for j in np.argsort(gaps)[-3:]:
+    for j in np.argsort(gaps)[-3:].tolist():
         is_high = below[j] > below[-1] / 2
-        few, rest = (positive[j + 1 :], positive[: j + 1])[:: 1 if is_high else -1]
-        span = np.log(values[rest[-1]] / values[rest[0]])
+        few, rest = (logs[j + 1 :], logs[: j + 1])[:: 1 if is_high else -1]
+        span, factor = np.ptp(rest), np.exp(abs(np.median(few) - np.median(rest)))
         # Chance leaves wide gaps at the very end of a tail, and narrower ones further in.
-        wide = gaps[j] > max(span / np.sqrt(len(few)), np.log(2 if len(few) > 1 else 3))
+        wide = gaps[j] > span * (1.2 if len(few) == 1 else 1 / np.sqrt(len(few)))
+        # The ill may lie several times higher than the rest, but seldom ten times.
+        wide &= factor > 9 or (factor > 2 and gaps[j] > 3 * span)
         if not is_high:  # any value near zero is far from the rest on a log scale
-            quartiles = np.quantile(values[rest], [0.25, 0.75])
-            wide &= values[rest[0]] - values[few[-1]] > np.ptp(quartiles) / 2
-            wide &= gaps[j] > np.log(20 if len(few) == 1 else 2)
-        if wide and counts[few].sum() <= MOST_SHARE * below[-1] and len(rest) >= FEW_VALUES:
-            odd[few] = True
+            spread = np.ptp(np.quantile(np.exp(rest), [0.25, 0.75]))
+            room = (np.exp(rest[0]) - np.exp(few[-1])) / spread
+            wide &= room > 1.5 or (room > 0.3 and len(few) >= 3 and gaps[j] > max(np.ptp(few), 1.5))
+        chosen = positive[j + 1 :] if is_high else positive[: j + 1]
+        if wide and counts[chosen].sum() <= MOST_SHARE * below[-1] and len(rest) >= FEW_VALUES:
+            odd[chosen] = True
     return odd
