@@ -19,7 +19,9 @@ FEWEST_TIMES = 125  # before the horizon
 
 def as_probability_learner(learner: Any) -> ProbabilityLearner:
     """Wrap a scikit-learn classifier. A learner that follows our protocol passes through."""
-    if hasattr(learner, "predict_proba") or hasattr(learner, "decision_function"):
+    stack = hasattr(learner, "final_estimator") and hasattr(type(learner), "predict_proba")
+    # A stack with the default last step only shows its methods once it is fitted.
+    if stack or hasattr(learner, "predict_proba") or hasattr(learner, "decision_function"):
         return _Classifier(learner)
     return _own(learner, "a scikit-learn classifier", "x, label, seed")
 
@@ -52,9 +54,25 @@ def _own(learner: Any, kinds: str, arguments: str) -> Any:
 def _seeded_clone(estimator: Any, seed: int) -> Any:
     from sklearn.base import clone  # slow to import, and Cox models do without it
 
-    fresh = clone(estimator)
-    unset = [k for k, v in fresh.get_params().items() if k.endswith("random_state") and v is None]
-    return fresh.set_params(**dict.fromkeys(unset, seed % 2**32))
+    fresh = copy.deepcopy(clone(estimator))  # a clone shares its frozen parts with the original
+    _seed(fresh, seed % 2**32)
+    return fresh
+
+
+def _seed(part: Any, seed: int) -> None:
+    """Seed each estimator and splitter that has no seed, however deep it lies."""
+    if isinstance(part, dict):
+        part = list(part.values())
+    if isinstance(part, list | tuple) or (isinstance(part, np.ndarray) and part.dtype == object):
+        for item in part:
+            _seed(item, seed)
+    elif hasattr(part, "get_params") and not isinstance(part, type):
+        settings = part.get_params()
+        if unset := [k for k, v in settings.items() if k.endswith("random_state") and v is None]:
+            part.set_params(**dict.fromkeys(unset, seed))
+        _seed(settings, seed)
+    elif hasattr(part, "split") and getattr(part, "random_state", 0) is None:
+        part.random_state = seed
 
 
 @dataclass(frozen=True)
@@ -67,8 +85,8 @@ class _Classifier:
         from sklearn.calibration import CalibratedClassifierCV
 
         fresh = _seeded_clone(self.classifier, seed)
-        if not hasattr(fresh, "predict_proba"):  # a margin, as from a support vector machine
-            fresh = CalibratedClassifierCV(fresh)
+        if hasattr(fresh, "decision_function") and not hasattr(fresh, "predict_proba"):
+            fresh = CalibratedClassifierCV(fresh)  # a margin, as from a support vector machine
         return _Classifier(fresh.fit(x, label))
 
     def probability(self, x: Array) -> Array:
@@ -106,6 +124,23 @@ def _positive(time: Array) -> Array:
     return np.maximum(time, time[time > 0].min(initial=1.0) / 2)
 
 
+def _fit_lifelines(fitter: Any, data: pd.DataFrame) -> Any:
+    """Fit, and make up for the fitters whose defaults give wrong curves or none."""
+    import lifelines
+
+    if isinstance(fitter, lifelines.AalenAdditiveFitter):
+        # It keeps a censored patient at risk for ever, unless they leave at the time of an event.
+        events = np.unique(data["time"][data["event"] == 1])
+        last = np.searchsorted(events, data["time"], side="right") - 1
+        data = data.assign(time=events[last])[last >= 0]
+    elif isinstance(fitter, lifelines.GeneralizedGammaRegressionFitter):
+        fitter.fit_intercept = True
+    elif isinstance(fitter, lifelines.CRCSplineFitter) and fitter.regressors is None:
+        baseline = {f"gamma{i}_": "1" for i in range(fitter.n_baseline_knots)}
+        fitter.regressors, fitter.fit_intercept = {"beta_": None} | baseline, False
+    return fitter.fit(data, "time", "event")
+
+
 @dataclass(frozen=True)
 class _Lifelines:
     fitter: Any
@@ -121,7 +156,7 @@ class _Lifelines:
 
         data = frame(x).assign(time=_positive(time), event=event)
         try:
-            fitted = copy.deepcopy(self.fitter).fit(data, "time", "event")
+            fitted = _fit_lifelines(copy.deepcopy(self.fitter), data)
         except ConvergenceError as error:
             raise FitError(
                 f"{type(self.fitter).__name__} did not converge. Give it a penalizer, or a "
@@ -130,7 +165,10 @@ class _Lifelines:
 
         def survival(x: Array, times: Array) -> Array:
             at = np.maximum(times, data["time"].min())
-            return fitted.predict_survival_function(frame(x), times=at).T.values
+            curves = fitted.predict_survival_function(frame(x), times=at)
+            # Some fitters answer at times of their own, and strata put the patients out of order.
+            steps = np.vstack([np.ones(len(x)), curves.sort_index(axis=1)])
+            return steps[np.searchsorted(curves.index, at, side="right")].T
 
         return _Curves(_thin(time[event == 1]), survival, time[event == 1])
 
