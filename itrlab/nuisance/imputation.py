@@ -15,7 +15,10 @@ from itrlab.nuisance import Cox
 from itrlab.nuisance.protocols import step_values
 from itrlab.study import Study
 
-BURN_IN, SPACING, DONORS = 5, 2, 10
+BURN_IN, SPACING = 5, 2
+# For every column, as Morris, White and Royston (2014) advise. Fewer donors repeat the same values
+# in each copy, and more are poor matches in a small trial.
+DONORS = 10
 
 
 def impute(study: Study, count: int, seed: int, use_outcomes: bool = True) -> list[Study]:

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from helpers import RULE, frames, quick_fit, study_of
 
-from itrlab.nuisance.imputation import impute
+from itrlab.nuisance.imputation import DONORS, impute
 from itrlab.simulation import Truth, linear_design
 from itrlab.simulation.small_trials import confounded_design, with_gaps
 
@@ -59,7 +59,9 @@ def test_imputations_agree_with_statsmodels():
 
     np.random.seed(0)  # noqa: NPY002 (older statsmodels draws from NumPy's global stream)
     seeded = {"rng": 0} if "rng" in MICEData.__init__.__code__.co_varnames else {}
-    chain = MICEData(source[["marker", "twin"]], k_pmm=10, **seeded)
+    chain = MICEData(source[["marker", "twin"]], **seeded)
+    chain.set_imputer("twin", k_pmm=DONORS)  # the last call sets it for every column
+    assert chain.k_pmm == DONORS == 10
     theirs = np.concatenate([chain.next_sample()["twin"][gaps] for _ in range(10)])
     levels, marker = [0.1, 0.5, 0.9], np.tile(source["marker"][gaps], 10)
     assert np.quantile(ours, levels) == pytest.approx(np.quantile(theirs, levels), abs=0.06)
