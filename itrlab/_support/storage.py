@@ -1,13 +1,17 @@
 """Writing files so that a failure never damages what was there before."""
 
 import os
+import secrets
 import shutil
-import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from itrlab.errors import InputError
+
+# Inside `together`: what removes the drafts, and the finished draft of each path.
+_batch: ContextVar[tuple[ExitStack, dict[Path, Path]]] = ContextVar("batch")
 
 
 def require_writable(path: str | Path) -> Path:
@@ -26,17 +30,68 @@ def replacing(path: str | Path) -> Iterator[Path]:
     if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
         yield path
         return
-    path = path.resolve()
+    with together(), _explained(path):
+        cleanup, drafts = _batch.get()
+        draft = cleanup.enter_context(_beside(path))
+        yield draft
+        if path.exists():
+            shutil.copymode(path, draft)  # patients' data keep their permissions
+        drafts[path.resolve()] = draft
+
+
+@contextmanager
+def together() -> Iterator[None]:
+    """Hold back the files written in this block, and then replace all of them or none."""
+    if _batch.get(None):
+        yield
+        return
+    drafts: dict[Path, Path] = {}
+    with ExitStack() as cleanup, ExitStack() as undo:
+        cleanup.callback(_batch.reset, _batch.set((cleanup, drafts)))
+        yield
+        for count, (path, draft) in enumerate(drafts.items(), 1):
+            with _explained(path):
+                old = None
+                if count < len(drafts) and path.exists():  # nothing can fail after the last file
+                    old = cleanup.enter_context(_beside(path))
+                    shutil.copy2(path, old)
+                draft.replace(path)
+            undo.callback(_restore, path, old)
+        undo.pop_all()
+
+
+def _restore(path: Path, old: Path | None) -> None:
+    with _explained(path):
+        if old:
+            old.replace(path)
+        else:
+            path.unlink()
+
+
+@contextmanager
+def _beside(path: Path) -> Iterator[Path]:
+    """Yield an empty file in the folder of `path`. On Windows it takes that folder's rights."""
+    draft = path.resolve().with_name(f".itrlab-{secrets.token_hex(4)}-{path.name[-50:]}")
+    draft.parent.mkdir(parents=True, exist_ok=True)
+    draft.touch(0o600 if path.exists() else 0o666, exist_ok=False)  # the old file may be private
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".itrlab-") as folder:
-            draft = Path(folder) / path.name
-            yield draft
-            if path.exists():
-                shutil.copymode(path, draft)  # patients' data keep their permissions
-            draft.replace(path)
+        yield draft
+    finally:
+        with suppress(OSError):
+            draft.chmod(0o600)  # Windows will not remove a read-only file
+        with suppress(OSError):
+            draft.unlink()
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another path.") from None
+        remedy = "Choose another path."
+        if isinstance(error, PermissionError):
+            remedy = "If it is open in Excel or another program, close it and try again."
+        raise InputError(f"Cannot write {path}: {error.strerror}. {remedy}") from None
 
 
 def write_text(path: str | Path, text: str) -> None:

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from itrlab._support.project import BOOK_VARIABLE, project_root
-from itrlab._support.storage import require_writable
+from itrlab._support.storage import replacing, require_writable, together, write_text
 from itrlab.app.kernel import own_kernel
 from itrlab.errors import InputError
 
@@ -43,10 +43,12 @@ def _publish(site: Path, out: Path) -> None:
     files = sorted(path.relative_to(site).as_posix() for path in site.rglob("*") if path.is_file())
     marker = out / MARKER
     earlier = marker.read_text(encoding="utf-8").splitlines() if marker.exists() else []
-    out.mkdir(parents=True, exist_ok=True)
-    marker.write_text("\n".join(sorted({*files, *earlier})), encoding="utf-8")
-    shutil.copytree(site, out, dirs_exist_ok=True)
+    write_text(marker, "\n".join(sorted({*files, *earlier})))
+    with together():
+        for name in files:
+            with replacing(out / name) as draft:
+                shutil.copyfile(site / name, draft)
     for name in set(earlier) - set(files):
         if (out / name).resolve().is_relative_to(out.resolve()):
             (out / name).unlink(missing_ok=True)
-    marker.write_text("\n".join(files), encoding="utf-8")
+    write_text(marker, "\n".join(files))
