@@ -15,9 +15,9 @@ from typing import Any, Protocol
 import pandas as pd
 
 from itrlab._support.arrays import child_seed
-from itrlab._support.parallel import Workers
+from itrlab._support.parallel import MACHINE_ERRORS, Workers
 from itrlab._support.project import versions
-from itrlab._support.storage import require_writable, write_text
+from itrlab._support.storage import require_writable, together, write_text
 from itrlab.errors import InputError, listing, require_count
 
 FORMAT_VERSION = 1
@@ -80,7 +80,9 @@ def rows_or_failure(experiment: Experiment, seed: int) -> list[Row]:
     """Run an experiment once. A failure is recorded in each of its rows."""
     try:
         return experiment.replicate(seed)
-    except Exception as error:  # whatever went wrong, the replicate still counts
+    except MACHINE_ERRORS:
+        raise
+    except Exception as error:  # whatever else went wrong, the replicate still counts
         return [cell | {"error": f"{type(error).__name__}: {error}"} for cell in experiment.cells()]
 
 
@@ -241,8 +243,10 @@ class _Store:
             os.fsync(file.fileno())
 
     def finish(self, table: pd.DataFrame, record: dict[str, Any]) -> None:
-        write_text(self.table, table.to_csv(index=False, float_format="%.10g", lineterminator="\n"))
-        write_text(self.record, json.dumps(record, indent=2) + "\n")
+        text = table.to_csv(index=False, float_format="%.10g", lineterminator="\n")
+        with together():
+            write_text(self.table, text)
+            write_text(self.record, json.dumps(record, indent=2) + "\n")
         self.journal.unlink(missing_ok=True)
 
 
