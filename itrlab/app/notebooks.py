@@ -2,18 +2,21 @@
 
 import logging
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import nbformat
 import papermill
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
 from traitlets.config import Config
 
 from itrlab._support.project import OUTPUT_VARIABLE, project_root
-from itrlab._support.storage import replacing, require_writable
+from itrlab._support.storage import replacing, require_writable, together
 from itrlab.app.html import as_report
 from itrlab.app.kernel import own_kernel
 from itrlab.app.parameters import collect
@@ -21,7 +24,7 @@ from itrlab.errors import InputError
 
 
 class NotebookFailed(RuntimeError):
-    """A cell raised something other than a complaint about the input."""
+    """The kernel died, or a cell raised something other than a complaint about the input."""
 
 
 class _Progress:
@@ -62,23 +65,41 @@ def run_notebook(
 
     with tempfile.TemporaryDirectory() as folder:
         stage = Path(folder)
-        with own_kernel(**{OUTPUT_VARIABLE: folder}):
-            executed = _execute(path, parameters, stage / ".socket")
+        with own_kernel(**{OUTPUT_VARIABLE: folder}), tempfile.TemporaryFile() as log:
+            executed = _execute(path, parameters, stage / ".socket", log)
+        _hide_folders(executed)
         executed.metadata.papermill.update(input_path=path.name, output_path=None)
         nbformat.write(executed, stage / f"{path.stem}.ipynb")
         (stage / f"{path.stem}.html").write_text(as_report(executed), encoding="utf-8")
         made = sorted(stage.glob("[!.]*"))
-        for new in made:
-            require_writable(out / new.name)
-        for new in made:
-            with replacing(out / new.name) as draft:
-                draft.write_bytes(new.read_bytes())
+        with together():
+            for new in made:
+                with replacing(out / new.name) as draft:
+                    draft.write_bytes(new.read_bytes())
     return [out / new.name for new in made]
 
 
-def _execute(path: Path, parameters: dict[str, Any], socket: Path) -> nbformat.NotebookNode:
+def _hide_folders(notebook: nbformat.NotebookNode) -> None:
+    """Cut each path in a warning down to its file's name, because reports are passed on."""
+    origin = r"^(?:[A-Za-z]:|~)?[\\/].*?(?=[^\\/\n]+:\d+: )"  # its folders may have spaces
+    other = r"""(?<![^\s'"(=])(?:[A-Za-z]:|~)?[\\/]+(?:[^\s\\/]+(?: [^\s\\/]+)?[\\/]+)+"""
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            if output.get("name") == "stderr":
+                output.text = re.sub(f"(?m){origin}|{other}", "", output.text)
+
+
+def _execute(
+    path: Path, parameters: dict[str, Any], socket: Path, log: IO[bytes]
+) -> nbformat.NotebookNode:
+    class Logged(AsyncKernelManager):
+        """Keeps the traceback of a crash, and workers that outlive it, off the terminal."""
+
+        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+            await super().start_kernel(**options, stdout=log, stderr=log)
+
     # papermill passes output on only while it logs it, and its log would repeat every cell.
-    logging.getLogger("papermill").setLevel(logging.ERROR)
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
     # Where it can, the kernel uses files in a private folder, so patients' data cross no port.
     private = os.name == "posix" and len(str(socket)) < 90
     manager = {"transport": "ipc", "ip": str(socket)} if private else {}
@@ -88,6 +109,7 @@ def _execute(path: Path, parameters: dict[str, Any], socket: Path) -> nbformat.N
             None,
             parameters,
             kernel_name="python3",
+            kernel_manager_class=Logged,
             config=Config(KernelManager=manager),
             progress_bar=False,
             log_output=True,
@@ -98,6 +120,19 @@ def _execute(path: Path, parameters: dict[str, Any], socket: Path) -> nbformat.N
             raise InputError(error.evalue) from None
         raise NotebookFailed(
             f"{path.name} failed with {error.ename}: {error.evalue}\nThe cell was:\n{error.source}"
+        ) from None
+    except DeadKernelError:
+        raise NotebookFailed(
+            f"The Python that ran {path.name} died, perhaps for lack of memory. Free some memory "
+            "or use fewer processes (such as --jobs 1), and run again. No report was changed, and "
+            "a stored simulation will resume."
+        ) from None
+    except (RuntimeError, OSError) as error:
+        log.seek(0)
+        cause = log.read().decode(errors="replace").strip().rpartition("\n")[2] or error
+        raise NotebookFailed(
+            f"Jupyter's kernel could not run {path.name} ({cause}). Repair it with: pip install "
+            "--force-reinstall ipykernel. Or use itrlab fit, which needs no kernel."
         ) from None
     finally:
         print(file=sys.stderr)
