@@ -9,11 +9,13 @@ from itrlab.errors import InputError
 from itrlab.estimands import CAUSES
 from itrlab.inference.diagnostics import patient_weights
 from itrlab.inference.follow_up import aalen_johansen
+from itrlab.plots.fonts import any_script
 from itrlab.plots.style import ARM_COLOURS, ARM_DASHES, BLUE, COLOURS, GREY, figure, literal
 from itrlab.result import Result
 from itrlab.study import Study
 
 
+@any_script
 def balance(result: Result) -> Figure:
     """Plot each feature's difference from the target, before and after calibration."""
     table = result.diagnostics.balance
@@ -32,6 +34,7 @@ def balance(result: Result) -> Figure:
     return fig
 
 
+@any_script
 def overlap(study: Study, most: int = 12) -> Figure:
     """Plot the covariates in both samples, choosing the `most` that differ most."""
     if not study.m:
@@ -80,6 +83,7 @@ def weights(result: Result) -> Figure:
     return fig
 
 
+@any_script
 def kaplan_meier(study: Study, horizon: float | None = None) -> Figure:
     """Plot lifelines' Kaplan-Meier curve for each arm of the source: free of any event."""
     from lifelines import KaplanMeierFitter
@@ -98,6 +102,7 @@ def kaplan_meier(study: Study, horizon: float | None = None) -> Figure:
     return fig
 
 
+@any_script
 def cumulative_incidence(study: Study, horizon: float | None = None) -> Figure:
     """Plot each cause's Aalen-Johansen curve for each arm of the source, with no adjustment."""
     fig, (axes,) = figure(1, len(study.processes), sharey=True, squeeze=False)

@@ -12,6 +12,7 @@ from itrlab.errors import InputError
 from itrlab.inference.comparators import policy_name, single_arms
 from itrlab.inference.standard_errors import Estimate
 from itrlab.inputs.covariates import decode
+from itrlab.plots.fonts import any_script
 from itrlab.plots.style import (
     ARM_COLOURS,
     ARM_DASHES,
@@ -71,6 +72,7 @@ def _band(ax: Axes, x: ArrayLike, limits: pd.DataFrame, colour: str, alpha: floa
     return ax.fill_between(x, *limits.to_numpy(float).T, color=colour, alpha=alpha, lw=0)
 
 
+@any_script
 def values(result: Result) -> Figure:
     """Plot the values, and the gains that the verdict rests on, with 95% intervals."""
     rows = {k: v for k, v in value_rows(result).items() if not k.startswith("Honest gain")}
@@ -102,6 +104,7 @@ def _draw_curves(ax: Axes, curves: pd.DataFrame, result: Result) -> None:
     ax.set_xlabel(f"Time ({literal(result.study.time_name)})")
 
 
+@any_script
 def survival_curves(result: Result) -> Figure:
     """Plot survival under the rule and under each arm for all, with pointwise bands."""
     fig, ax = figure()
@@ -112,6 +115,7 @@ def survival_curves(result: Result) -> Figure:
     return fig
 
 
+@any_script
 def incidence_curves(result: Result) -> Figure:
     """Plot each cause's cumulative incidence under the rule and each arm, with pointwise bands."""
     causes = result.incidence_curves().groupby("cause", sort=False)
@@ -124,6 +128,7 @@ def incidence_curves(result: Result) -> Figure:
     return fig
 
 
+@any_script
 def estimators(result: Result) -> Figure:
     """Plot every estimator's value of the same rule, beside that of each arm for all."""
     table = result.compare_estimators()
@@ -141,6 +146,7 @@ def estimators(result: Result) -> Figure:
     return fig
 
 
+@any_script
 def recommendations(result: Result, most: int = 3000) -> Figure:
     """Plot who gets which arm, against the two covariates that sway it most."""
     study, advice = result.study, result.recommendations()["recommendation"].to_numpy()
@@ -175,6 +181,7 @@ def recommendations(result: Result, most: int = 3000) -> Figure:
     return fig
 
 
+@any_script
 def stability(result: Result) -> Figure:
     """Plot how often each patient's recommendation flips across resamples."""
     if not result.relearned:
@@ -202,6 +209,7 @@ def search_history(history: pd.DataFrame) -> Figure:
     return fig
 
 
+@any_script
 def budget_curve(result: Result, curve: pd.DataFrame | None = None) -> Figure:
     """Plot value against budget, for the best rule and for treating that share at random."""
     fig, ax = figure()
@@ -219,6 +227,7 @@ def budget_curve(result: Result, curve: pd.DataFrame | None = None) -> Figure:
     return fig
 
 
+@any_script
 def sensitivity(result: Result) -> Figure:
     """Plot the bounds on each gain as the treatment effect is allowed to differ more."""
     analysis = result.sensitivity
@@ -234,7 +243,9 @@ def sensitivity(result: Result) -> Figure:
         _band(ax, deltas, rows[["low", "high"]], BLUE, alpha=0.4).set_label("bounds")
         ax.axhline(0, color=BLACK, lw=0.8)
         ax.axvline(analysis.delta, color=BLACK, ls=":", label="stated δ")
-        ax.set(title=f"Over {result.rivals[name].words}", xlabel="δ, in the same units")
+        ax.set(
+            title=literal(f"Over {result.rivals[name].words}", 48), xlabel="δ, in the same units"
+        )
     axes[0].set_ylabel(f"Gain: {_unit(result)}")
     fig.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return fig

@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 
 from itrlab.errors import InputError
 from itrlab.estimators import LABELS
-from itrlab.plots.style import BLACK, COLOURS, figure, mark_synthetic
+from itrlab.plots.fonts import any_script
+from itrlab.plots.style import BLACK, COLOURS, figure, literal, mark_synthetic
 
 _MEASURES = {
     "estimate": "Estimated value",
@@ -17,6 +18,7 @@ _MEASURES = {
 }
 
 
+@any_script
 def box_plots(table: pd.DataFrame, by: str = "scenario") -> Figure:
     """Plot each estimator's estimated value, true value and PCD, with a row for each group.
 
@@ -50,7 +52,7 @@ def box_plots(table: pd.DataFrame, by: str = "scenario") -> Figure:
                 ax.boxplot(values, positions=[y], **look)
             if measure != "pcd":
                 ax.axvline(group["best_value"].iloc[0], color=BLACK, ls="--", lw=0.8)
-        row[0].set_title(str(label) if len(groups) > 1 else "", loc="left", weight="bold")
+        row[0].set_title(literal(label, 80) if len(groups) > 1 else "", loc="left", weight="bold")
     axes[0, 0].set_yticks(range(len(names)), [LABELS[name] for name in names])
     axes[0, 0].set_ylim(len(names) - 0.4, -0.6)
     for ax, label in zip(axes[-1], _MEASURES.values(), strict=True):

@@ -2,12 +2,14 @@
 
 import textwrap
 from typing import Any
+from unicodedata import east_asian_width
 
 import matplotlib.pyplot as plt
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from itrlab.plots.fonts import drawable
 from itrlab.rules import Rule
 
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -62,7 +64,11 @@ def mark_rejected(ax: Axes, rule: Rule) -> None:
 
 def literal(text: object, width: int = 28) -> str:
     """Wrap a user's label, and keep its dollar signs from starting mathematics."""
-    return textwrap.fill(str(text), width, max_lines=3, placeholder="…").replace("$", r"\$")
+    label = drawable(str(text))
+    wide = sum(east_asian_width(c) in "WF" for c in label)  # each takes the room of two letters
+    if wide:
+        width = width * len(label) // (len(label) + wide)
+    return textwrap.fill(label, width, max_lines=3, placeholder="…").replace("$", r"\$")
 
 
 def mark_synthetic(fig: Figure, synthetic: bool = True) -> Figure:

@@ -2,6 +2,7 @@
 
 from matplotlib.figure import Figure
 
+from itrlab.plots.fonts import any_script
 from itrlab.plots.style import (
     ARM_COLOURS,
     BLACK,
@@ -16,6 +17,7 @@ from itrlab.rules import Split, TreeRule
 from itrlab.rules.splits import merged, paths
 
 
+@any_script
 def flow_chart(rule: TreeRule) -> Figure:
     """Draw a tree's questions, and the decision that each path ends in."""
     root = merged(rule.root)
