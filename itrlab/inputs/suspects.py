@@ -175,6 +175,10 @@ def _other_units(values: Array, counts: Array) -> Array:
         span, factor = np.ptp(rest), np.exp(abs(np.median(few) - np.median(rest)))
         # Chance leaves wide gaps at the very end of a tail, and narrower ones further in.
         wide = gaps[j] > span * (1.2 if len(few) == 1 else 1 / np.sqrt(len(few)))
+        sd = np.ptp(np.quantile(rest, [0.25, 0.75])) / 1.35  # a skewed value's span hides much
+        wide |= (
+            is_high and len(few) > 2 and gaps[j] > 1.5 * sd and np.log(factor) > max(6 * sd, 3.4)
+        )
         # The ill may lie several times higher than the rest, but seldom ten times.
         wide &= factor > 9 or (factor > 2 and gaps[j] > 3 * span)
         if not is_high:  # any value near zero is far from the rest on a log scale

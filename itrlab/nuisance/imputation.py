@@ -16,8 +16,8 @@ from itrlab.nuisance.protocols import step_values
 from itrlab.study import Study
 
 BURN_IN, SPACING = 5, 2
-# For every column, as Morris, White and Royston (2014) advise. Fewer donors repeat the same values
-# in each copy, and more are poor matches in a small trial.
+# One number for every column. Fewer donors repeat the same values in each copy, and more are poor
+# matches in a small trial.
 DONORS = 10
 
 
