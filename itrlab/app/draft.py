@@ -310,7 +310,10 @@ class Draft:
         groups = arm.codes if (arm := self.roles["treatment"]) else np.zeros(len(self.source), int)
         if self.endpoint:
             groups = groups * len(self.endpoint.labels) + self.endpoint.codes.clip(0)
-        enough, longest = guesses.horizon(time, groups) if time is not None else (0, 0)
+        enough = longest = 0.0
+        if time is not None:
+            censored = guesses.seems_censored(self.roles["event"], time)
+            enough, longest = guesses.horizon(time, censored, groups)
         if enough <= 0:
             self.blank("horizon", "the time after which nothing counts, in the units of follow-up.")
             return

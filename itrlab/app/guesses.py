@@ -10,12 +10,13 @@ import pandas as pd
 from itrlab._support.arrays import Array
 from itrlab.errors import InputError, listing
 from itrlab.inference.follow_up import FEW_AT_RISK
-from itrlab.inputs.columns import Column, key
+from itrlab.inputs.columns import NO, YES, Column, key
 from itrlab.inputs.covariates import is_centre_name, is_patient_name, learn_covariate
 from itrlab.inputs.dates import looks_like_dates
 from itrlab.inputs.outcomes import MOST_ARMS
 
 MOST_LEVELS, MOST_GAPS = 12, 0.2  # of a covariate that is proposed
+FAIR_CHANCE = 0.3  # of being followed to the proposed horizon
 _UNIT = "(day|week|month|year)s?"
 # For each role, the surest names come first. Those of CDISC's ADTTE lead.
 NAMES = {
@@ -175,12 +176,32 @@ def objection(one: Profile, roles: list[Profile], chosen: list[Profile]) -> str 
     return None
 
 
-def horizon(time: Array, groups: Array) -> tuple[float, float]:
-    """Return the longest horizon to which enough of every group were followed, and any at all."""
-    tails = [np.sort(time[(groups == g) & ~np.isnan(time)])[::-1] for g in set(groups[groups >= 0])]
-    tails = [tail for tail in tails if len(tail)] or [np.zeros(1)]
-    enough = min(tail[min(FEW_AT_RISK - 1, len(tail) // 2)] for tail in tails)
-    if enough > 0 and enough % 1:
-        scale = 10.0 ** (2 - np.floor(np.log10(enough)))
-        enough = np.floor(enough * scale) / scale
-    return float(enough), float(min(tail[0] for tail in tails))
+def horizon(time: Array, censored: Array, groups: Array) -> tuple[float, float]:
+    """Return the longest horizon that every group supports well, and the longest that is allowed.
+
+    Enough patients must reach the first, and one who stays free of events must have a fair chance.
+    """
+    good, longest = [], []
+    for group in set(groups[(groups >= 0) & ~np.isnan(time)]):
+        rows = (groups == group) & ~np.isnan(time)
+        order = np.argsort(time[rows], kind="stable")
+        ends, at_risk = time[rows][order], np.arange(rows.sum(), 0, -1)
+        followed = np.cumprod(np.append(1, 1 - censored[rows][order] / at_risk))[:-1]
+        enough = at_risk >= min(FEW_AT_RISK, len(ends) / 2)
+        good.append(ends[enough & (followed >= FAIR_CHANCE)][-1])
+        longest.append(ends[-1])
+    best = float(min(good, default=0))
+    scale = 10.0 ** (2 - np.floor(np.log10(best))) if best % 1 else 1
+    return float(np.floor(round(best * scale, 6)) / scale), float(min(longest, default=0))
+
+
+def seems_censored(event: Profile | None, time: Array) -> Array:
+    """Flag the rows with the code that most of the longest times have, to set a horizon."""
+    if event is None or not (known := (event.codes >= 0) & ~np.isnan(time)).any():
+        return np.zeros(len(time), bool)
+    late = known & (time >= np.quantile(time[known], 0.9))
+    if set(map(key, event.labels)) <= YES | NO and not re.search(
+        "cnsr|cens|alive", event.plain_name
+    ):
+        return np.isin(event.codes, [i for i, s in enumerate(event.labels) if key(s) in NO])
+    return event.codes == np.bincount(event.codes[late]).argmax()

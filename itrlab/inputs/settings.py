@@ -31,6 +31,13 @@ class Settings:
         """Return the two samples, filtered and ready to be read."""
         frames = {SOURCE: as_frame(source, SOURCE)}
         frames |= {} if target is None else {TARGET: as_frame(target, TARGET)}
+        if (name := frames[SOURCE].attrs.get("name")) and TARGET in frames:
+            is_one_file = frames[TARGET].attrs.get("name") == name
+            frames = (
+                {k: reading(f, name=f"{k} in {name}") for k, f in frames.items()}
+                if is_one_file
+                else frames
+            )
         remarks, samples = Remarks(), {}
         with Problems() as problems:
             common = self._common(list(frames.values()), roles, problems)
