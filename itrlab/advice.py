@@ -94,7 +94,8 @@ class Evidence:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the evidence as JSON data."""
-        return asdict(self)
+        optional = ("na_values", "target_columns")
+        return {name: v for name, v in asdict(self).items() if v or name not in optional}
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "Evidence":
