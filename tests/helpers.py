@@ -110,3 +110,13 @@ def several(seed=0, n=450, m=200, ties=False):
 def several_study(source, target=None, **options):
     usual = {"arms": "A,B,C", "event_value": "relapse", "competing_value": "death"}
     return study_of(source, target, **usual | options)
+
+
+def assert_twins(study, twin):
+    """Two studies hold the same numbers, so every analysis of them agrees."""
+    for name in ("x", "time", "event", "treatment", "e"):
+        np.testing.assert_array_equal(getattr(study, name), getattr(twin, name), err_msg=name)
+
+
+FIT = ["--time", "time", "--event", "event", "--treatment", "treatment", "--horizon", "5"]
+FIT += ["--covariates", "age,marker,stage", "--bootstrap", "0", "--honest-folds", "0", "--json"]

@@ -100,7 +100,7 @@ def test_the_liver_trial_transferred():
 def test_a_transplant_taken_as_censoring():
     values, _ = arm_values(liver(competing=None), RMST(2922), "acw")
     assert values == pytest.approx([2171.68, 2149.45], abs=DAYS)
-    assert any("--competing-value" in note for note in liver(competing=None).notes)
+    assert any("`competing_value`" in note for note in liver(competing=None).notes)
 
 
 def test_the_advice_on_the_colon_trial():

@@ -182,7 +182,7 @@ def test_a_two_arm_rule_is_not_applied_the_wrong_way_round():
     source = several()[0]
     rule = quick_fit(several_study(source, arms="A,B")).rule
     for arms in ("B,A", "B,C", "A,C"):
-        with pytest.raises(InputError, match="--arms A,B"):
+        with pytest.raises(InputError, match="arms='A,B'"):
             quick_fit(several_study(source, arms=arms), rule=rule)
     # Another file may code the same arms otherwise, as released programs could.
     other = several_study(source.query("treatment != 'A'"), arms=None, treated_value="C")

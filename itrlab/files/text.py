@@ -77,7 +77,7 @@ def _reader(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
-def _separator(start: str) -> str:
+def _separator(start: str, last_comment: str = "") -> str:
     """Choose the first separator that splits nearly every row alike, and a row of names too."""
 
     def merit(separator: str) -> tuple[bool, float]:
@@ -93,7 +93,11 @@ def _separator(start: str) -> str:
         return named, min(count / len(rows), 0.8) if width > 1 else 0
 
     best = max(SEPARATORS, key=merit)
-    if merit(best) < (True, 0.8) and _is_spaced(start):
+    lines = (
+        re.split(r"[\s;,|]", line) for line in islice(_lines(start), LOOK_AHEAD) if best in line
+    )
+    worded = any(2 * sum(_has_number([part]) for part in parts) < filled(parts) for parts in lines)
+    if (merit(best) < (True, 0.8) or not worded) and _is_spaced(last_comment + start):
         return " "
     lone = all(
         re.fullmatch(r"[^,]*|[-+]?\d+,\d+\s*", line) for line in islice(_lines(start), LOOK_AHEAD)
@@ -143,8 +147,9 @@ def read_delimited(
     table = text[hint.end() :] if hint else text
     try:
         # Comments may be many, and have separators of their own.
-        start = re.sub(rf"\A(?:#[^\r\n]*{_BREAK}+)+(?=.*\n.)", "", table[:1_000_000])
-        separator = hint[1] if hint else _separator(start)
+        top = re.match(rf"(#[^\r\n]*{_BREAK}+)+(?=[^\r\n]*{_BREAK}.)", table[:1_000_000])
+        start, comment = (table[top.end() :], top[1]) if top else (table, "")
+        separator = hint[1] if hint else _separator(start[:1_000_000], comment)
         table = _mended(table, separator)
         layout = _layout(table, separator, name)
         frame = _read_body(table, layout, name, True if decimal == "," else as_text, keep_words)

@@ -18,6 +18,8 @@ from itrlab.inputs.columns import key, tidy
 
 ERRORS = ["#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A"]
 MOST_ROWS, MOST_CHARACTERS = 1_048_575, 32_767
+# XML reads a bare carriage return as a line feed, so this, which no cell may hold, stands in for it.
+_RETURN = "\ufdd0"
 
 
 def read_sheet(data: bytes, name: str, sheet: str, as_text: bool) -> pd.DataFrame:
@@ -108,11 +110,15 @@ def write_sheet(frame: pd.DataFrame, path: Path) -> None:
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("Sheet1")
     for row in typed:
-        cells = [WriteOnlyCell(sheet, value) for value, _ in row]
+        values = (value.replace("\r", _RETURN) if kind == "s" else value for value, kind in row)
+        cells = [WriteOnlyCell(sheet, value) for value in values]
         for cell, (_, kind) in zip(cells, row, strict=True):
             cell.data_type = kind or cell.data_type
         sheet.append(cells)
-    book.save(path)
+    book.save(draft := io.BytesIO())
+    with zipfile.ZipFile(draft) as parts, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as file:
+        for name in parts.namelist():
+            file.writestr(name, parts.read(name).replace(_RETURN.encode(), b"&#13;"))
 
 
 def _typed(value: Any) -> tuple[Any, str | None]:
@@ -130,6 +136,8 @@ def _typed(value: Any) -> tuple[Any, str | None]:
         1, 16
     ):
         return text, "n"  # Excel keeps 15 digits
-    if len(text) > MOST_CHARACTERS or re.search("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", text):
+    if len(text) > MOST_CHARACTERS or re.search(
+        "[\0-\x08\x0b\x0c\x0e-\x1f\ufdd0\ufffe\uffff]", text
+    ):
         raise ValueError(f"a cell of Excel cannot hold the text {text[:30]!r}")
     return text, "s"

@@ -46,3 +46,21 @@ def test_a_name_is_never_code(source, name):
 def test_a_bad_formula_is_explained(source, formula, message):
     with pytest.raises(InputError, match=message):
         study_of(source).features(formula)
+
+
+@pytest.mark.parametrize(
+    "formula",
+    ['Q("my var")', "Q('my var')", "I(`my var` - `my var`.mean())", "I(age - age.mean())"],
+)
+def test_quoted_names_and_methods(source, formula):
+    study = study_of(source.rename(columns={"marker": "my var"}), covariates=["age", "my var"])
+    x, values = study.features(formula).source[:, 0], study.x[:, int("my var" in formula)]
+    assert x == pytest.approx(values - values.mean() * ("mean" in formula))
+
+
+@pytest.mark.parametrize(
+    ("formula", "message"), [("C(age, stage)", "takes one column"), ("factor(stage)", r"write C\(")]
+)
+def test_a_slip_from_another_language_is_named(source, formula, message):
+    with pytest.raises(InputError, match=message):
+        study_of(source).features(formula)

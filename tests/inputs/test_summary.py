@@ -73,3 +73,17 @@ def test_a_bad_summary_is_explained(source, rows, message):
 def test_estimators_that_need_rows_are_refused(source, estimator):
     with pytest.raises(itrlab.InputError, match="only a summary"):
         quick_fit(study_of(source, target_summary=summary(("age", 62, 9))), estimator=estimator)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        {"covariate": ["age"], "median": [65]},
+        {"covariate": ["age"], "mean": [65], "IQR": [14]},
+        {"covariate": ["Age, median (IQR)"], "mean": [65]},
+        {"covariate": ["age"], "mean": ["65 (58-72)"]},
+    ],
+)
+def test_medians_are_not_taken_for_means(source, table):
+    with pytest.raises(itrlab.InputError, match="medians.*not supported"):
+        study_of(source, target_summary=pd.DataFrame(table))

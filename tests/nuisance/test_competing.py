@@ -161,9 +161,9 @@ def test_each_learner_finds_the_truth(own):
 
 
 def test_a_weight_needs_a_competing_event_that_is_not_already_the_worst(source):
-    with pytest.raises(InputError, match="--competing-value"):
+    with pytest.raises(InputError, match="`competing_value`"):
         itrlab.fit(study_of(source), RMST(5, competing_weight=1))
-    with pytest.raises(InputError, match="not supported with --good-event"):
+    with pytest.raises(InputError, match="not supported with `good_event`"):
         RMST(5, competing_weight=1, good_event=True)
     with pytest.raises(InputError, match="from 0 to 1"):
         RMST(5, competing_weight=50)

@@ -53,7 +53,7 @@ def assert_resumes(path, error):
 @pytest.mark.parametrize(("jobs", "action"), [(2, lambda: os._exit(9)), (1, lambda: bytes(2**62))])
 def test_a_run_resumes_after_a_worker_dies_or_memory_runs_out(tmp_path, jobs, action):
     path = tmp_path / "run.csv"
-    with pytest.raises(InputError, match="memory.*--jobs 1") as error:
+    with pytest.raises(InputError, match="memory.*jobs=1") as error:
         run(experiment(once_saved(path, action)), 4, path, jobs=jobs)
     assert_resumes(path, error)
 
@@ -100,7 +100,7 @@ def test_a_run_resumes_after_its_cluster_is_lost(cluster, tmp_path, caplog, word
         time.sleep(60)
 
     path = tmp_path / "run.csv"
-    with pytest.raises(InputError, match=f"{words}.*--jobs") as error:
+    with pytest.raises(InputError, match=f"{words}.*`jobs`") as error:
         run(experiment(once_saved(path, action)), 4, path, scheduler=cluster(1))
     assert "Traceback" not in caplog.text
     assert_resumes(path, error)
