@@ -11,6 +11,7 @@ from itrlab._support.arrays import Array
 from itrlab.errors import InputError
 from itrlab.inputs.columns import find, key
 from itrlab.inputs.covariates import Covariate
+from itrlab.inputs.filters import failing
 from itrlab.inputs.tables import missing_codes, reading
 from itrlab.terms import printable
 
@@ -79,6 +80,8 @@ class Evidence:
         Those of the analysis.
     na_values, target_columns : dict
         The analysis's codes for a missing value, by column, and the target's own names.
+    filters : dict
+        If there were any, the conditions on the ``source``, and on the ``target`` if it had rows.
     """
 
     advice: Advice | None
@@ -91,10 +94,11 @@ class Evidence:
     warnings: Sequence[str]
     na_values: Mapping[str, Sequence[str]] = field(default_factory=dict)
     target_columns: Mapping[str, str] = field(default_factory=dict)
+    filters: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the evidence as JSON data."""
-        optional = ("na_values", "target_columns")
+        optional = ("na_values", "target_columns", "filters")
         return {name: v for name, v in asdict(self).items() if v or name not in optional}
 
     @classmethod
@@ -119,6 +123,7 @@ class Evidence:
             warnings=list(map(str, data["warnings"])),
             na_values={k: list(map(str, v)) for k, v in data.get("na_values", {}).items()},
             target_columns={k: str(own) for k, own in data.get("target_columns", {}).items()},
+            filters={k: list(map(str, v)) for k, v in data.get("filters", {}).items()},
         )
 
     def for_arms(self, arms: Sequence[str]) -> "Evidence":
@@ -132,7 +137,7 @@ class Evidence:
         return [name for name, ends in self.ranges.items() if not set(ends) <= {0, 1}]
 
     def as_analysed(self, patients: pd.DataFrame) -> pd.DataFrame:
-        """Return the table with the analysis's codes and names, unless it has its own."""
+        """Return the table with the analysis's codes and names, beside any of its own."""
         names, own = set(map(key, patients.columns)), dict(patients.attrs.get("own_names", {}))
         for name, theirs in self.target_columns.items():
             if (
@@ -147,13 +152,19 @@ class Evidence:
                     f"name for it. Remove one, or in itrlab apply choose with --target-columns."
                 )
             own[name] = theirs
-        given = patients.attrs.get("given_codes")
-        codes = missing_codes(given, [patients]) or patients.attrs.get("na_values")
-        return reading(patients, own_names=own, na_values=codes or dict(self.na_values))
+        codes = {name: list(own) for name, own in self.na_values.items()}
+        given = missing_codes(patients.attrs.get("given_codes"), [patients]) or {}
+        codes |= {name: codes.get(name, []) + more for name, more in given.items()}
+        return reading(patients, own_names=own, missing_codes=codes)
+
+    def excluded(self, patients: pd.DataFrame) -> Array:
+        """Flag the patients whom the filters would have kept out of the population studied."""
+        conditions = self.filters.get("target", self.filters.get("source", ()))
+        return failing(self.as_analysed(patients), conditions)
 
     def outside(self, patients: pd.DataFrame) -> tuple[Array, list[str]]:
         """Flag patients unlike any in the source. Also list the covariates that cannot be read."""
-        patients, flags, unread = self.as_analysed(patients), np.zeros(len(patients), bool), []
+        patients, flags, unread = self.as_analysed(patients), self.excluded(patients), []
         for name in [*self.ranges, *self.levels]:
             try:
                 column = find(patients, name, "the patients")

@@ -13,7 +13,7 @@ from itrlab.inputs import covariates as coding
 from itrlab.inputs import filters, formulas
 from itrlab.inputs.formulas import Features
 from itrlab.inputs.samples import Roles, Sample, read_samples
-from itrlab.inputs.settings import Origin, Settings
+from itrlab.inputs.settings import Origin, Settings, blaming_the_encoding
 from itrlab.inputs.summary import TargetSummary, read_summary
 from itrlab.terms import in_users_terms, printable
 
@@ -67,7 +67,7 @@ class Study:
         The codes for a missing value, in place of NA and the other usual words. One such as
         age=300 holds for that column only. A blank is always missing.
     keep_case : columns, as a list of names, optional
-        Covariates whose levels differ by letter case, as AA, Aa and aa do.
+        Columns whose levels differ by letter case, as AA, Aa and aa do.
 
     Attributes
     ----------
@@ -145,8 +145,9 @@ class Study:
             _check_target(target, target_summary, target_weight, target_where, target_columns)
 
         settings = Settings(where, target_where, target_columns, na_values, keep_case, date_order)
-        trial, cohort = settings.open(source, target, roles)
-        self.arms, self.covariates = read_samples(trial, cohort, roles, missing)
+        with blaming_the_encoding(source, target):
+            trial, cohort = settings.open(source, target, roles)
+            self.arms, self.covariates = read_samples(trial, cohort, roles, missing)
         self.time_name, self.treatment_name = str(time), str(treatment)
         self.competing, self.arms_named = competing_value is not None, arms is not None
         self.columns = coding.column_names(self.covariates)
@@ -250,7 +251,9 @@ class Study:
         columns = {j: self.covariates[owner] for j, owner in enumerate(owners)}
         names = {j: own.get(c.name, c.name) for j, c in columns.items() if not c.levels}
         found, kept = filters.overlap(self.x[: self.n], self.x[self.n :], names)
-        return filters.offer([*self.origin.target_where, *found], kept) if found else "", kept
+        return filters.offer(
+            [*self.origin.filters.get("target", ()), *found], kept
+        ) if found else "", kept
 
     def take(self, source_rows: Array, target_rows: Array) -> "Study":
         """Return the study of these rows, which may repeat, without validating it again."""

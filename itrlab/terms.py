@@ -7,6 +7,8 @@ any text. `in_users_terms` rewrites them for someone who works in Python or in a
 import os
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 TERMS_VARIABLE = "ITRLAB_TERMS"  # "flags", "yaml" or "pairs". A notebook's kernel inherits it
 # The arguments of `Models` whose options have longer names.
@@ -30,6 +32,16 @@ _OPTION = re.compile(
     rf"(?: (?P<plain>drop|impute|skip|forest|auto|\d+)\b|(?P<texts> {_TEXT}(?: --\1 {_TEXT})*))?"
 )
 _ASCII = str.maketrans({"≥": ">=", "≤": "<=", "−": "-", "×": "*", "·": "*"})
+
+
+@contextmanager
+def speaking(terms: str) -> Iterator[None]:
+    """Word the messages of this block in these terms."""
+    os.environ[TERMS_VARIABLE] = terms
+    try:
+        yield
+    finally:
+        del os.environ[TERMS_VARIABLE]
 
 
 def flag(name: str, *values: object) -> str:

@@ -10,7 +10,6 @@ from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
-from unittest.mock import patch
 
 import pandas as pd
 
@@ -25,7 +24,7 @@ from itrlab.report.applied import applied
 from itrlab.report.words import as_text, messages_text
 from itrlab.rules import load_rule
 from itrlab.rules.base import split_column
-from itrlab.terms import TERMS_VARIABLE
+from itrlab.terms import speaking
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -37,7 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for name, values in vars(args).pop("given", {}).items():
         setattr(args, name, repeated("--" + name.replace("_", "-"), name, values))
     terms = {_run: "yaml" if getattr(args, "f", None) else "pairs", _book: "python"}
-    with patch.dict(os.environ, {TERMS_VARIABLE: terms.get(args.action, "flags")}):
+    with speaking(terms.get(args.action, "flags")):
         return _carry_out(args)
 
 
@@ -82,7 +81,10 @@ def parser() -> argparse.ArgumentParser:
 
     init = command(_init)
     init.epilog = "The options are as in fit. Name a role only if the draft guesses it wrongly."
-    roles, settings = ["source", "target", "time", "event", "treatment"], ["decimal", "encoding"]
+    roles, settings = (
+        ["source", "target", "time", "start", "event", "treatment"],
+        ["decimal", "encoding"],
+    )
     _add_options(init, [*roles, *settings, *CONDITIONS, *PAIRS], required=["source"])
     init.add_argument("--out", metavar="FILE", default="study.yaml", help="(study.yaml)")
 

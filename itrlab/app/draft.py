@@ -56,11 +56,11 @@ class Draft:
         frames = [source] if target is None else [source, target]
         codes = missing_codes(options.na_values, frames)
         self.files(path, frames)
-        self.source, self.target = reading(source, na_values=codes), None
+        self.source, self.target = reading(source, missing_codes=codes), None
         if target is not None:
             own = own_names(options.target_columns, list(source.columns), target)
-            self.target = reading(target, na_values=codes, own_names=own)
-            self.target = self.target[filters.select(self.target, options.target_where, TARGET, [])]
+            self.target = reading(target, missing_codes=codes, own_names=own)
+            self.target = _filtered(self.target, options.target_where, TARGET)
         self.where = filters.conditions(options.where, source)
         self.profiles = self.described(self.where)
         self.roles = {role: self.choose(role) for role in ("time", "event", "treatment")}
@@ -121,12 +121,12 @@ class Draft:
         for name in ("decimal", "encoding", "na_values", "target_columns", "target_where"):
             if (value := getattr(self.options, name)) is not None:
                 self.line(name, code_list(value) if isinstance(value, list) else value)
-        for note in [note for frame in frames for note in frame.attrs.get("notes", [])]:
+        for note in [note for frame in frames for note in frame.attrs.get("file_notes", [])]:
             self.comment(in_users_terms(note, "yaml"))
 
     def described(self, where: list[str]) -> list[Profile]:
         """Describe the columns of the source's rows that meet these conditions."""
-        self.source = self.source[filters.select(self.source, where, SOURCE, [])]
+        self.source = _filtered(self.source, where, SOURCE)
         if not len(self.source):
             raise InputError(f"There are no rows in {self.options.source}. Check the file.")
         return _profiles(self.source, SOURCE)
@@ -184,14 +184,19 @@ class Draft:
     def time(self) -> np.ndarray | None:
         """Propose the follow-up time, or two dates. Return the times, if they can be read."""
         time, start, end = self.roles["time"], self.choose("start"), self.choose("end")
-        if not guesses.candidates("time", self.profiles) and not time and start is not end:
+        dates = listing((one.name for one in self.profiles if one.kind == "date"), 12)
+        by_dates = "," in dates and not (time or guesses.candidates("time", self.profiles))
+        if by_dates and start is not end:
             time = self.roles["time"] = end
-        if time and time.kind == "date":
+        if by_dates or self.options.start or (time and time.kind == "date"):
             if start:
                 self.line("start", start.name)
             else:
-                self.blank("start", "the column of dates on which follow-up began.")
-        self.role("time", "the column of follow-up times")
+                self.blank("start", f"the date on which follow-up began, one of {dates}.")
+        if by_dates and not time:
+            self.blank("time", f"the date of the event or of the last follow-up, one of {dates}.")
+        else:
+            self.role("time", "the column of follow-up times")
         if not (time and start and time.kind == "date"):
             return time.numbers if time else None
         try:
@@ -332,3 +337,7 @@ def _profiles(frame: pd.DataFrame, role: str) -> list[Profile]:
     if not names:
         raise InputError(f"No column of {frame.attrs['name']} has a name. Add a header row.")
     return [guesses.profile(find(frame, name, role, as_written=True)) for name in names]
+
+
+def _filtered(frame: pd.DataFrame, where: object, role: str) -> pd.DataFrame:
+    return frame[filters.select(frame, filters.conditions(where, frame), role, [])[0]]

@@ -35,16 +35,17 @@ NAMES = {
     "treatment": [
         *("trt01p", "trtp", "trt01a", "trta", "arm", "armcd"),
         r"treat(ment|ed)?|trt|rx|tx|(\w+_)?arm|treatment_\w+|allocation|intervention",
-        r"group|therapy|drug|regimen|\w*(treat|trt)\w*",
+        r"(rand\w*_|study_)?group|therapy|drug|regimen|\w*(treat|trt)\w*",
     ],
     "start": ["startdt", r"\w*(rand|start|entry|enrol|index|baseline)\w*"],
     "end": ["adt", r"\w*(end|last|exit|stop|event|death|follow|fu)\w*"],
 }
 _LATER = re.compile(
     r"(^|_)(death|died|dead|event|outcome|response|relapse|recur\w*|progress\w*|cens\w*|surv\w*"
-    r"|os|[pdre]fs|follow_?up|fu|post\w*|after|cause|toxicity|adherence|(week|month|day)_?\d+)($|_)"
+    r"|os|[pdre]fs|follow_?up|fu|post\w*|after|cause|toxicity|bor|complete|adherence|(week|month|day)_?\d+)($|_)"
     r"|^(param|aval|evnt|cnsdt|src|trt|arm|actarm|dth|eos|eot|dcs|aseq|ady)|(fl|dt|dtm|dtc)$"
 )
+_EARLIER = re.compile(r"(^|_)(age|pack|birth|since|prior|previous|prev|pre|history|hx|past)($|_)")
 _WANTED = re.compile(r"recover|discharg|heal(ed|ing)|cure|remission|extubat|pregnan|resol|improv")
 _REFERENCE = re.compile(r"placebo|control|^obs|standard|usual|^none$|^0$|sham")
 
@@ -116,7 +117,7 @@ def profile(column: Column) -> Profile:
 
 def candidates(role: str, profiles: list[Profile]) -> list[Profile]:
     """Return the columns that could have a role, and whose names point to it most surely."""
-    fitting = [one for one in profiles if could_be(role, one)]
+    fitting = [p for p in profiles if could_be(role, p) and not _EARLIER.search(p.plain_name)]
     for pattern in NAMES[role]:
         if found := [one for one in fitting if re.fullmatch(pattern, one.plain_name)]:
             return found
@@ -128,7 +129,7 @@ def could_be(role: str, one: Profile) -> bool:
     if role in ("start", "end"):
         return one.kind == "date"
     if role == "time":
-        is_age = re.search(r"(^|_)(age|since|birth|pack|from_diag\w*)($|_)", one.plain_name)
+        is_age = _EARLIER.search(one.plain_name)
         return one.numbers is not None and len(one.labels) > 5 and not is_age
     return one.kind in ("number", "text") and 1 + (role != "event") <= len(one.labels) <= MOST_ARMS
 
@@ -156,8 +157,10 @@ def objection(one: Profile, roles: list[Profile], chosen: list[Profile]) -> str 
         return "constant"
     if is_centre_name(one.name) and "region" not in one.plain_name:
         return "a centre or a group"
-    outcome_names = (NAMES[role][1] for role in ("time", "event"))
-    if _LATER.search(one.plain_name) or any(re.fullmatch(p, one.plain_name) for p in outcome_names):
+    outcome_names = [NAMES[role][1] for role in ("time", "event")] + NAMES["treatment"][:-1]
+    name = one.plain_name
+    later = _LATER.search(name) or any(re.fullmatch(pattern, name) for pattern in outcome_names)
+    if later and not _EARLIER.search(name):
         return "by its name, not a baseline measurement"
     if one.gaps > MOST_GAPS * len(one.codes):
         return f"{one.gaps / len(one.codes):.0%} missing"

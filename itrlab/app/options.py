@@ -10,6 +10,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import field, make_dataclass
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from types import UnionType
 from typing import Any, get_args
@@ -21,6 +22,7 @@ from itrlab.errors import InputError, Problems, require_two_arms
 from itrlab.estimands import named_estimand
 from itrlab.files.read import read_table
 from itrlab.inputs.columns import key, split_known
+from itrlab.inputs.filters import equated
 from itrlab.inputs.tables import code_list, items
 from itrlab.nuisance import Models
 from itrlab.result import Result
@@ -111,18 +113,22 @@ class Options(_Fields):
 
     def read(self) -> tuple[pd.DataFrame, pd.DataFrame | None]:
         """Read the source and the target."""
-        # An identifier stays text, in which 1.10 is not 1.1. The target may call it otherwise.
-        pairs = (pair.partition("=") for pair in items(self.target_columns or []))
-        ids = [self.id, *(own for name, _, own in pairs if key(name) == key(self.id))]
-        shared = {"encoding": self.encoding, "na_values": self.na_values}
+        # Codes stay text, in which 1.10 is not 1.1. The target may call the identifier otherwise.
+        pairs = [pair.partition("=") for pair in items(self.target_columns or [])]
+        numbers = [self.time, *items(self.covariates or []), *(own for _, _, own in pairs)]
+        exact = [
+            name
+            for name in equated(self.where) + equated(self.target_where)
+            if key(name) not in map(key, numbers)
+        ]
+        if self.id:
+            exact += [self.id, *(own for name, _, own in pairs if key(name) == key(self.id))]
+        read = partial(read_table, encoding=self.encoding, na_values=self.na_values)
         tables = []
         with Problems() as problems:
             for path in (self.source, self.target):
                 with problems.noted():
-                    exact = ids if self.id else False
-                    tables.append(
-                        None if path is None else read_table(path, self.decimal, exact, **shared)
-                    )
+                    tables.append(None if path is None else read(path, self.decimal, exact))
         return tables[0], tables[1]
 
     def study(self, source: pd.DataFrame, target: pd.DataFrame | None) -> Study:
@@ -185,6 +191,8 @@ def convert(name: str, value: Any, kind: type) -> Any:
         return [str(item) for item in value]
     if isinstance(value, list) and name in ("rule", "propensity_model"):
         return " ".join(map(str, value))
+    if name == "keep_case" and str(value).lower() == "true":
+        raise InputError("Give --keep-case the names of the columns whose letter case matters.")
     if kind in (str, list):
         return str(value)
     text = str(value).strip().lower()

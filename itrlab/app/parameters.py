@@ -61,7 +61,9 @@ def collect(
                         f"The notebook {name} has no parameter {key!r}. {did_you_mean(key, valid)}"
                         f"Its parameters are: {', '.join(valid) or 'none'}."
                     )
-                values[key] = _read_value(key, value, valid[key])
+                # In a notebook of the user's own, `start` or `id` need not name a column.
+                is_own = key in ("id", "start", "where") and "target_columns" not in valid
+                values[key] = _read_value(f"`{key}`" if is_own else key, value, valid[key])
     return values
 
 

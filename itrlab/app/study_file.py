@@ -29,7 +29,9 @@ def read_yaml(path: Path, name: str) -> dict[str, Any]:
         root = yaml.compose(text, Loader=yaml.BaseLoader)
     except yaml.YAMLError as error:
         raise InputError(_explain(error, lines, name)) from None
-    if root is not None and not isinstance(root, yaml.MappingNode):
+    if root is None or root.value == "":
+        return {}
+    if not isinstance(root, yaml.MappingNode):
         raise InputError(f"{name} must hold one 'name: value' on each line, with that space.")
     with Problems() as problems:
         for number, line in enumerate(lines, 1):
@@ -39,7 +41,7 @@ def read_yaml(path: Path, name: str) -> dict[str, Any]:
                 problems.found.append(
                     f"Fill in `{blank[1]}` in line {number} of {name}: {blank[2]}"
                 )
-        return _mapping(root, name, problems, 0) if root else {}
+        return _mapping(root, name, problems, 0)
 
 
 def _mapping(node: yaml.MappingNode, file: str, problems: Problems, depth: int) -> dict[str, Any]:
@@ -61,14 +63,13 @@ def _mapping(node: yaml.MappingNode, file: str, problems: Problems, depth: int) 
 def _value(node: yaml.Node, file: str, problems: Problems, depth: int) -> Any:
     if isinstance(node, yaml.ScalarNode):
         return Quoted(node.value) if node.style else node.value
-    if isinstance(node, yaml.SequenceNode) and depth < 2:
-        return [_value(item, file, problems, depth + 1) for item in node.value]
-    if isinstance(node, yaml.MappingNode) and depth == 0:
-        return _mapping(node, file, problems, 1)
-    raise InputError(
-        f"Line {node.start_mark.line + 1} of {file} has a list or a 'name: value' within a list. "
-        "If it is one value, put single quotes around it."
-    )
+    if depth > 20:
+        raise InputError(
+            f"Line {node.start_mark.line + 1} of {file} refers to itself. Write it out."
+        )
+    if isinstance(node, yaml.MappingNode):
+        return _mapping(node, file, problems, depth + 1)
+    return [_value(item, file, problems, depth + 1) for item in node.value]
 
 
 def _explain(error: yaml.YAMLError, lines: list[str], name: str) -> str:

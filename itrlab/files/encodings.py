@@ -44,7 +44,7 @@ def require_encoding(encoding: str) -> str:
 
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, dict]:
-    """Return the text, and the `encoding` or the `notes` that its table should remember.
+    """Return the text, and what its table should remember of its encoding.
 
     One stated encoding serves several files, so a file that is plainly Unicode is read as that.
     """
@@ -71,8 +71,8 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, di
             "export the file again."
         )
     if encoding and not text.isascii():
-        return text, {"encoding": used.removesuffix("-sig")}
-    return text, {} if own or encoding else {"notes": [guessed(name, text)]}
+        return text, {"stated_encoding": used.removesuffix("-sig")}
+    return text, {} if own or encoding else {"file_notes": [guessed(name, text)]}
 
 
 def _plain_encoding(data: bytes, stated: str | None) -> str | None:

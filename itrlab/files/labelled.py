@@ -9,7 +9,7 @@ import pandas as pd
 
 from itrlab.files.encodings import guessed
 from itrlab.files.packed import MOST_BYTES, require_small
-from itrlab.inputs.columns import key, show, tidy, widened
+from itrlab.inputs.columns import column_facts, key, show, tidy, widened
 from itrlab.inputs.tables import items
 
 READERS = {"Stata": "dta", "SPSS": "sav", "SAS": "sas7bdat", "SAS transport": "xport"}
@@ -20,24 +20,24 @@ def read_labelled(
 ) -> pd.DataFrame:
     """Read such a file. A number among the user's missing `codes` needs no label, and gets none."""
     frame, meta = _read(data, kind, name, encoding)
-    declared, labelled = {}, {}
-    for column in frame.columns:
-        cells = frame[column]
-        if cells.dtype == float:
-            cells = pd.Series(widened(cells.to_numpy()), cells.index)
-        absent = pd.Series(False, cells.index)
-        for span in meta.missing_ranges.get(column, ()):  # SPSS's own codes for a missing value
-            absent |= cells.between(span["lo"], span["hi"])
-        declared[tidy(column)] = [show(cell) for cell in cells[absent].unique()]
-        cells = cells if as_text else cells.mask(absent)
+    columns, facts = {}, {}
+    own = [code.rpartition("=") for code in items(codes)]
+    for column, cells in frame.items():
+        if meta.readstat_variable_types[column] == "float":
+            cells = pd.Series(widened(cells.to_numpy(float), True), cells.index)
+        known: dict[str, Any] = {}
+        if spans := meta.missing_ranges.get(column):  # SPSS's own codes for a missing value
+            absent = np.any([cells.between(span["lo"], span["hi"]) for span in spans], axis=0)
+            known["declared"] = [show(cell) for cell in cells[absent].unique()]
+            cells = cells if as_text else cells.mask(absent)
         if labels := meta.variable_value_labels.get(column):
-            own = [code.rpartition("=") for code in items(codes)]
-            named = {key(code) for where, _, code in own if key(where) in ("", key(column))}
-            cells = _with_labels(cells, labels, named | set(map(key, declared[tidy(column)])))
-            labelled[tidy(column)] = {show(code): tidy(label) for code, label in labels.items()}
-        frame[column] = _whole(cells) if as_text else cells
-    frame.attrs |= {"value_labels": labelled, "declared_missing": declared}
-    return frame
+            named = [code for where, _, code in own if key(where) in ("", key(column))]
+            cells = _with_labels(cells, labels, set(map(key, named + known.get("declared", []))))
+            known["value_labels"] = {show(code): tidy(label) for code, label in labels.items()}
+        columns[column], facts[tidy(column)] = _whole(cells) if as_text else cells, known
+    table = pd.DataFrame(columns)
+    table.attrs = frame.attrs | column_facts(facts)
+    return table
 
 
 def _read(data: bytes, kind: str, name: str, encoding: str | None) -> tuple[pd.DataFrame, Any]:
@@ -65,7 +65,9 @@ def _read(data: bytes, kind: str, name: str, encoding: str | None) -> tuple[pd.D
     texts = [frame.columns, *(c.dropna().unique() for _, c in frame.select_dtypes(object).items())]
     texts += [labels.values() for labels in meta.variable_value_labels.values()]
     if word := next((str(s) for part in texts for s in part if not str(s).isascii()), ""):
-        frame.attrs = {"encoding": encoding} if encoding else {"notes": [guessed(name, word)]}
+        frame.attrs = (
+            {"stated_encoding": encoding} if encoding else {"file_notes": [guessed(name, word)]}
+        )
     return frame, meta
 
 

@@ -3,7 +3,7 @@
 import io
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,9 @@ from itrlab.files.workbooks import read_sheet
 from itrlab.inputs.columns import decimal_marks, key, tidy
 from itrlab.inputs.tables import code_list, from_arrow
 
-STORED_SETTINGS = ("decimal", "decimal_marks", "separator")  # what a Parquet file may remember
+# These attrs belong to one reading of one file, so Parquet must not pass them on.
+_SETTINGS = {"name", "own_names", "missing_codes", "given_codes", "keep_case", "date_order"}
+_SETTINGS |= {"column_facts", "file_notes", "stated_encoding"}
 _STARTS = {
     rb"PK\x03\x04|\xd0\xcf\x11\xe0": "Excel",
     rb"HEADER RECORD\*{7}LIB": "SAS transport",
@@ -77,9 +79,8 @@ def read_table(
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     name, kind = str(path), "a compressed file"
-    exact = as_text is True or [
-        key(n) for n in ([as_text] if isinstance(as_text, str) else as_text or [])
-    ]
+    named = [as_text] if isinstance(as_text, str) else as_text
+    exact = list(map(key, named)) if isinstance(named, Iterable) else bool(as_text)
     try:
         data, suffix, part = _unpacked(data, path, part)
         kind = _kind(data, suffix, name)
@@ -154,8 +155,13 @@ def _read_parquet(data: bytes, name: str, as_text: bool) -> pd.DataFrame:
         gappy = (name for name, cells in frame.items() if cells.dtype == "Int64")
         frame = frame.astype({n: float for n in gappy if (frame[n].abs() < 2**53).all()})
     frame = frame.reset_index(drop=not any(frame.index.names))
-    frame.attrs = {k: v for k, v in json.loads(stored).items() if k in STORED_SETTINGS}
+    frame.attrs = without_settings(json.loads(stored))
     return frame
+
+
+def without_settings(attrs: dict[str, Any]) -> dict[str, Any]:
+    """Return the attrs that a file may keep."""
+    return {name: value for name, value in attrs.items() if name not in _SETTINGS}
 
 
 def _trim(frame: pd.DataFrame) -> pd.DataFrame:

@@ -16,7 +16,7 @@ import pandas as pd
 from itrlab._support.arrays import Array
 from itrlab.errors import InputError
 from itrlab.files.encodings import decode
-from itrlab.inputs.columns import decimal_evidence, key, tidy
+from itrlab.inputs.columns import MISSING, column_facts, decimal_evidence, key, tidy
 
 SEPARATORS = ("\t", ";", ",", "|")
 LOOK_AHEAD = 200  # rows that decide the layout
@@ -50,14 +50,14 @@ def _comments(rows: Sequence[Sequence[object]]) -> int:
     first = next((i for i, row in enumerate(rows) if filled(row) and not _is_comment(row)), 0)
     if not any(map(_is_comment, rows[:first])):
         return 0
-    names, below = rows[first], rows[first + 1 :]
-    numbers = sum(_has_number([cell]) for cell in names)
-    recurs = any(a == b and filled([a]) for row in below for a, b in zip(names, row, strict=False))
-    typed = any(map(_has_number, below)) and 4 * numbers < filled(names)
-    if typed and not recurs:
-        return first
-    full = [i for i in range(first) if filled(rows[i]) >= filled(names)]
-    return full[-1] if len(full) > 1 and not any(map(_has_number, rows[:first])) else 0
+    names, below = rows[first], [row for row in rows[first + 1 :] if filled(row)]
+    numeric = [
+        cell
+        for j, cell in enumerate(names)
+        if 2 * sum(_has_number(row[j : j + 1]) for row in below) > len(below)
+    ]
+    words = sum(key(cell) not in MISSING and not _has_number([cell]) for cell in numeric)
+    return first if 2 * words > len(numeric) else 0  # names stand above the columns of numbers
 
 
 def _is_comment(row: Sequence[object]) -> bool:
@@ -77,7 +77,7 @@ def _reader(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
-def _separator(start: str, last_comment: str = "") -> str:
+def _separator(start: str) -> str:
     """Choose the first separator that splits nearly every row alike, and a row of names too."""
 
     def merit(separator: str) -> tuple[bool, float]:
@@ -97,7 +97,7 @@ def _separator(start: str, last_comment: str = "") -> str:
         re.split(r"[\s;,|]", line) for line in islice(_lines(start), LOOK_AHEAD) if best in line
     )
     worded = any(2 * sum(_has_number([part]) for part in parts) < filled(parts) for parts in lines)
-    if (merit(best) < (True, 0.8) or not worded) and _is_spaced(last_comment + start):
+    if (merit(best) < (True, 0.8) or not worded) and _is_spaced(start):
         return " "
     lone = all(
         re.fullmatch(r"[^,]*|[-+]?\d+,\d+\s*", line) for line in islice(_lines(start), LOOK_AHEAD)
@@ -113,10 +113,15 @@ def _is_spaced(start: str) -> bool:
     rows = [row for row in _reader(lines, " ") if row]
     width = mode(map(len, rows[1:] or [[]]))
     data = [row for row in rows[1:] if len(row) == width]
-    numbers = sum(all(_has_number([cell]) for cell in cells) for cells in zip(*data, strict=True))
-    named = any(len(row) >= width - 1 and not _has_number(row) for row in rows)
+    columns = list(zip(*data, strict=True))
+    numbers = sum(all(_has_number([cell]) for cell in cells) for cells in columns)
+    if all(re.fullmatch(r"\d{3}([.,]\d+)?", cell) for cells in columns[1:] for cell in cells):
+        return False  # one number, as in 250 000
+    row_names = width > 3 and len(set(columns[0])) == len(data)  # R gives them no heading
+    headings = (width, width - row_names, width + (rows[0][0] == "#"))
+    named = any(len(row) in headings and not _has_number(row) for row in rows)
     enough = numbers >= 2 or (width >= 3 and any(map(_has_number, data)))
-    return named and enough and 2 * len(data) > len(rows) - 1
+    return named and enough and len(data) >= 0.8 * (len(rows) - 2)
 
 
 @dataclass(frozen=True)
@@ -146,10 +151,11 @@ def read_delimited(
     hint = re.match(rf'"?sep=([\t;,|])"?[\t;,|]*{_BREAK}', text)  # a line that Excel understands
     table = text[hint.end() :] if hint else text
     try:
-        # Comments may be many, and have separators of their own.
-        top = re.match(rf"(#[^\r\n]*{_BREAK}+)+(?=[^\r\n]*{_BREAK}.)", table[:1_000_000])
-        start, comment = (table[top.end() :], top[1]) if top else (table, "")
-        separator = hint[1] if hint else _separator(start[:1_000_000], comment)
+        # Comments may be many, with separators of their own. The last may be the header.
+        start = re.sub(
+            rf"\A(?:#[^\r\n]*{_BREAK}+)+(?=#[^\r\n]*{_BREAK}+[^#\r\n])", "", table[:1_000_000]
+        )
+        separator = hint[1] if hint else _separator(start)
         table = _mended(table, separator)
         layout = _layout(table, separator, name)
         frame = _read_body(table, layout, name, True if decimal == "," else as_text, keep_words)
@@ -165,17 +171,16 @@ def read_delimited(
 
 def _mended(table: str, separator: str) -> str:
     """Return the same table, in a form that `csv` and pandas both take as it was meant."""
-    if top := re.match(rf"(?:#[^\r\n]*{_BREAK}+)+", table):  # a comment's quote opens no cell
-        lines = re.split(f"({_BREAK})", top[0])
-        closed = (line.replace('"', "") if line.count('"') % 2 else line for line in lines)
-        table = "".join(closed) + table[top.end() :]
+    mark = re.escape(separator)
+    top = re.match(rf"(?:#[^\r\n]*{_BREAK}+)+(?=[^#\r\n])", table)
+    if top and table.count('"', top.end()) % 2 == 0:  # a quotation mark in a comment opens no cell
+        table = re.sub(rf'(?<={mark}) *"(?![^\r\n]*")', "", top[0]) + table[top.end() :]
     if separator == " ":
-        return re.sub(r"(?m)^[ \t]+|[ \t]+(?=\r?$)", "", table).replace(
-            "# ", "#", table[:2] == "# "
-        )
+        table = re.sub(r"(?m)^[ \t]+|[ \t]+(?=\r?$)", "", table)
+        # NumPy writes the header as a comment.
+        return re.sub(rf"\A# (?=.*{_BREAK}[-+.\d])", "", table)
     if table.count("\r") == table.count("\r\n"):
         return table
-    mark = re.escape(separator)
     quoted = rf'(?<![^{mark}\r\n]) *"(?:[^"]++|"")*+"'
     table = re.sub(rf"({quoted})|\r+\n", lambda found: found[1] or "\n", table)
     bare = re.sub(quoted, "", table)
@@ -253,7 +258,7 @@ def _read_body(
     frame = frame.iloc[:, : len(layout.header)].set_axis(layout.header, axis=1)
     frame.index += layout.first_row
     frame = without_blank_rows(frame, frame.index.isin(blank))
-    frame.attrs["blanked"] = [] if keep_words else blanked
+    frame.attrs = column_facts({own: {"blanked": ["NA"]} for own in blanked if not keep_words})
     return frame
 
 

@@ -14,11 +14,11 @@ import pandas as pd
 
 from itrlab.errors import InputError, listing
 from itrlab.files.text import LOOK_AHEAD, filled, header_row, without_blank_rows
-from itrlab.inputs.columns import key, tidy
+from itrlab.inputs.columns import column_facts, key, tidy
 
 ERRORS = ["#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A"]
 MOST_ROWS, MOST_CHARACTERS = 1_048_575, 32_767
-# XML reads a bare carriage return as a line feed, so this, which no cell may hold, stands in for it.
+# XML reads a bare carriage return as a line feed, so this non-character stands in for it.
 _RETURN = "\ufdd0"
 
 
@@ -43,9 +43,10 @@ def read_sheet(data: bytes, name: str, sheet: str, as_text: bool) -> pd.DataFram
     hidden = frame.index.intersection(_hidden_rows(data, title))
     if not as_text:
         frame = frame.mask(frame.isin(ERRORS), None).infer_objects()
-    frame.attrs["declared_missing"] = {tidy(column): ERRORS for column in frame.columns if as_text}
+    if as_text:
+        frame.attrs = column_facts({tidy(own): {"declared": ERRORS} for own in frame.columns})
     if len(hidden):
-        frame.attrs["notes"] = [
+        frame.attrs["file_notes"] = [
             f"The sheet of {name} hides {len(hidden):,} of its {len(frame):,} rows "
             f"({listing(hidden, 5)}), by a filter or by hand. They are all read. To leave them "
             "out of an analysis, state the filter with --where or --target-where."

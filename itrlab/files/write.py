@@ -10,7 +10,7 @@ import pandas as pd
 from itrlab._support.storage import replacing
 from itrlab.errors import InputError
 from itrlab.files.packed import STREAMS, pack
-from itrlab.files.read import STORED_SETTINGS, read_table
+from itrlab.files.read import read_table, without_settings
 from itrlab.files.workbooks import write_sheet
 from itrlab.inputs.columns import decimal_marks, key, parse_number
 from itrlab.inputs.tables import reading
@@ -36,8 +36,11 @@ def _defuse_cell(cell: object) -> object:
 def defuse(frame: pd.DataFrame) -> pd.DataFrame:
     """Return a table in which no name and no cell is a formula."""
     columns = [
-        column if column.dtype.kind in "biufmM" else column.astype(object).map(_defuse_cell)
-        for _, column in frame.items()
+        # Series.map would turn whole numbers beside a blank into fractions.
+        cells
+        if cells.dtype.kind in "biufmM"
+        else pd.Series([*map(_defuse_cell, cells)], cells.index, object)
+        for _, cells in frame.items()
     ]
     names = [_defuse_cell(name) for name in frame.columns]
     return pd.concat(columns, axis=1).set_axis(names, axis=1)
@@ -55,7 +58,9 @@ def _with_numbers(frame: pd.DataFrame) -> pd.DataFrame:
                 numbers = [
                     int(s) if s.lstrip("-").isdigit() else float(s.replace(",", ".")) for s in known
                 ]
-                frame.isetitem(j, pd.Series(numbers, known.index, object).reindex(cells.index))
+                values = cells.to_numpy(copy=True)
+                values[cells.notna()] = np.array(numbers, object)
+                frame.isetitem(j, values)
     return frame
 
 
@@ -126,7 +131,7 @@ def _for_parquet(frame: pd.DataFrame) -> pd.DataFrame:
         or (kind == "mixed" and not frame[name].dropna().map(pd.api.types.is_list_like).all())
     ]
     table = frame.astype(dict.fromkeys(text, "string"))
-    table.attrs = {name: frame.attrs[name] for name in STORED_SETTINGS if name in frame.attrs}
+    table.attrs = without_settings(frame.attrs)
     return table
 
 
@@ -149,7 +154,7 @@ def write_recommendations(
         for code in own or [""]
     ]
     whole = read_table(patients, decimal, True, encoding=encoding, na_values=codes or None)
-    whole = reading(whole, own_names=origin.target_columns, na_values=origin.na_values)
+    whole = reading(whole, own_names=origin.target_columns, missing_codes=origin.na_values)
     whole.attrs["given_codes"] = None  # they served the value labels, and may name other columns
     added = added.iloc[:, int(origin.ids is not None) :].set_axis(whole.index[added.index])
     table = whole if origin.selected is None else whole[origin.selected]

@@ -1,11 +1,13 @@
 """Finding a column, and reading its cells as labels or numbers."""
 
+import json
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime, time
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 from numbers import Real
 from typing import Any
 
@@ -86,6 +88,7 @@ class Column:
     has_own_codes: bool = False
     declared: Sequence[str] = ()
     blanked: Sequence[str] = ()
+    value_labels: Mapping[str, str] = field(default_factory=dict)
     keep_case: bool = False
     date_order: str | None = None
 
@@ -105,6 +108,12 @@ class Column:
         """Tell whether a cell's text marks a missing value."""
         return key(cell) in self._missing
 
+    def label_of(self, value: Any) -> Any:
+        """Return the label that stands in place of a code, where the file's labels were used."""
+        if self.cells.dtype != "category" or key(value) in map(key, self.cells.cat.categories):
+            return value
+        return self.value_labels.get(key(value), value)
+
     def is_text(self) -> bool:
         """Tell whether the column holds labels, and not numbers."""
         return self.cells.dtype.kind == "O" and not all(map(_is_number, self.labels()[1][:100]))
@@ -115,6 +124,7 @@ class Column:
             codes, cells = pd.factorize(self.cells)
         except TypeError:
             raise InputError(f"The {self.place} holds lists. Give one value in a cell.") from None
+        cells = [_plain_date(cell) for cell in cells]
         keys, missing = [key(cell) for cell in cells], self._missing
         if self.codes is not None and (numbers := set(keys) - missing - MISSING):
             missing |= MISSING if all(map(_is_number, numbers)) else set()  # there NA is no level
@@ -133,7 +143,7 @@ class Column:
         codes = [
             parse_number(code, "," if "," in code else ".") for code in self._missing - MISSING
         ]
-        numbers = widened(numbers)
+        numbers = widened(numbers, str(self.cells.dtype).lower().startswith(("float32", "float[")))
         return np.where(np.isin(numbers, codes), np.nan, numbers) if codes else numbers, text
 
     @cached_property
@@ -225,21 +235,30 @@ def _is_number(text: str) -> bool:
     return not all(np.isnan(parse_number(text.casefold(), mark)) for mark in ".,")
 
 
-def widened(numbers: Array) -> Array:
-    """Undo single precision, in which Stata and others hold 1.2 as 1.20000005."""
-    with np.errstate(over="ignore"):
-        for part in (numbers[:50], numbers):  # its start clears almost any other column
-            if not np.array_equal(part.astype(np.float32), part, equal_nan=True):
-                return numbers
-    fractions = np.flatnonzero(np.isfinite(numbers) & (numbers != np.round(numbers)))
-    if not len(fractions):
+def _plain_date(cell: Any) -> Any:
+    at_midnight = isinstance(cell, datetime) and cell.tzinfo is None and cell.time() == time()
+    return cell.date() if at_midnight else cell
+
+
+def widened(numbers: Array, is_single: bool) -> Array:
+    """Undo single precision, in which Stata and others hold 1.2 as 1.20000005.
+
+    Unless the numbers are known to be single, one must prove it: a short decimal lies behind it,
+    and it is no plain binary fraction.
+    """
+    with np.errstate(over="ignore", invalid="ignore"):
+        rows = np.flatnonzero((numbers.astype(np.float32) == numbers) & (numbers % 1 > 0))
+    if not is_single:
+        rows = rows[(numbers[rows] * 1024 % 1 > 0) & (np.frexp(numbers[rows])[0] * 1024 % 1 > 0)]
+    if not len(rows):
         return numbers
-    import pyarrow
+    import pyarrow.compute as arrow
 
     # Arrow writes the shortest decimal that has this single-precision value.
-    shortest = pyarrow.array(numbers[fractions].astype(np.float32)).cast("string")
-    numbers = numbers.copy()
-    numbers[fractions] = shortest.cast("float64").to_numpy()
+    shortest = arrow.cast(numbers[rows].astype(np.float32), "string")
+    digits = arrow.utf8_length(arrow.replace_substring_regex(shortest, r"^[-0.]+|\.|e.*", ""))
+    typed, numbers = is_single | (digits.to_numpy() <= 7), numbers.copy()
+    numbers[rows[typed]] = shortest.cast("float64").to_numpy()[typed]
     return numbers
 
 
@@ -278,22 +297,32 @@ def match(name: Any, names: Sequence[Any], where: str) -> int:
 def find(frame: pd.DataFrame, name: Any, role: str, as_written: bool = False) -> Column:
     """Return the column of this name, or the one that the table's own names put in its place."""
     table, settings = table_name(frame, role), frame.attrs
-    own = tidy(name) if as_written else settings.get("own_names", {}).get(tidy(name), tidy(name))
+    aliases = settings.get("own_names", {})
+    own = tidy(name) if as_written else aliases.get(tidy(name), tidy(name))
     position = match(own, list(frame.columns), table)
-    heading, codes = tidy(frame.columns[position]), settings.get("na_values", {})
-    lists = [codes[k] for k in dict.fromkeys(["", key(name), key(own)]) if k in codes]
+    names = {key(own), *(key(ours) for ours, theirs in aliases.items() if key(theirs) == key(own))}
+    codes, facts = settings.get("missing_codes", {}), _facts(settings.get("column_facts", "{}"))
+    lists = [codes[k] for k in ["", *sorted(names)] if k in codes]
     return Column(
         frame.iloc[:, position],
         own,
         table,
         **decimal_marks(frame),
+        **facts.get(tidy(frame.columns[position]), {}),
         codes=[code for one in lists for code in one] if lists else None,
-        has_own_codes=len(lists) > ("" in codes),
-        declared=settings.get("declared_missing", {}).get(heading, ()),
-        blanked=["NA"] * (heading in settings.get("blanked", ())),
-        keep_case=key(name) in settings.get("keep_case", ()),
+        has_own_codes=bool(names & set(codes)),
+        keep_case=bool(names & set(settings.get("keep_case", ()))),
         date_order=settings.get("date_order"),
     )
+
+
+def column_facts(facts: Mapping[str, Mapping[str, Any]]) -> dict[str, str]:
+    """Return the attrs that give these fields to each `Column` of a table, by its name."""
+    # pandas copies attrs at every step, which costs nothing for one string.
+    return {"column_facts": json.dumps({name: own for name, own in facts.items() if own})}
+
+
+_facts = lru_cache(8)(json.loads)
 
 
 def decimal_marks(frame: pd.DataFrame) -> dict[str, Any]:

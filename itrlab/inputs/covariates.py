@@ -23,7 +23,9 @@ _CENTRE = re.compile(
     r"|region|study|trial|family|doctor|physician|provider|inv|block|batch|strat(um|a))"
     r"[\W_]?(id|no|nr|num(ber)?|code)?$"
 )
-_WITH_UNIT = re.compile(r"([<>≤≥~$€£]?)=? ?([-+]?\d[\d.,]*)( 10\^.*| ?(?:[^\W\d]|[%°+]).*)?")
+_WITH_UNIT = re.compile(
+    r"([<>≤≥~$€£]?|p(?=\d+[ymwd]$))=? ?([-+]?\d[\d.,]*)( 10\^.*| ?(?:[^\W\d]|[%°+]).*)?"
+)
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,12 @@ class Covariate:
     def by_case(self) -> bool:
         """Whether only letter case tells some of its levels apart."""
         return len(set(map(key, self.levels))) < len(self.levels)
+
+    @property
+    def meanings(self) -> int:
+        """The number of its levels, once Y and Yes count as one."""
+        answers = _answers(self.levels)
+        return len({answers.get(key(level), level) for level in self.levels})
 
     def positions(self, column: Column) -> tuple[Array, list[str], list[int | None]]:
         """Return a column's codes and labels, and each label's level, or None for a new one."""
@@ -92,7 +100,7 @@ class Covariate:
 def _answers(labels: Sequence[str]) -> dict[str, int]:
     """Map the spellings of yes and no among some labels to 1 and 0, if that is what they are."""
     keys = set(map(key, labels))
-    yes, no = (YES | {"t"}, NO | {"f"}) if "t" in keys else (YES, NO)  # alone, F is female
+    yes, no = (YES | {"t"}, NO | {"f"}) if {"t", "f"} <= keys else (YES, NO)
     others = keys - yes - no
     # Beside 2, a 1 is a count, and beside S, an N is north.
     if others and (
@@ -123,7 +131,8 @@ def learn_covariate(name: str, source: Column, notes: list[str]) -> Covariate:
         source.numbers()  # numbers with a few words among them: this names the rows
 
     _, labels = source.labels()
-    _refuse_units(source, labels)
+    if not declared:
+        _refuse_units(source, labels)
     if len(labels) > MOST_LEVELS or len(labels) > max(len(numbers) / 2, 5):
         raise _identifier(source, len(labels))
     if not source.keep_case:
@@ -132,7 +141,7 @@ def learn_covariate(name: str, source: Column, notes: list[str]) -> Covariate:
         labels = list(by_answer.values())
     order = [key(level) for level in source.cells.cat.categories] if declared else []
     levels = sorted(labels, key=lambda s: (order.index(key(s)) if declared else key(s), s))
-    if not declared and (len(known) or any(map(_WITH_UNIT.fullmatch, levels))):
+    if not declared and (len(known) or len(levels) > 10 or any(map(_WITH_UNIT.fullmatch, levels))):
         notes.append(f"{name!r} is read as text, with the levels {listing(levels, 20)}.")
     if words := [level for level in levels if key(level) in MISSING]:
         notes.append(f"In {name!r}, {listing(words)} is a level, and not a missing value.")
@@ -147,7 +156,9 @@ def _refuse_units(column: Column, labels: Sequence[str]) -> None:
     """Refuse "67 years". A few doses such as "10 mg" may well be meant as levels."""
     found = [parts for label in labels if (parts := _WITH_UNIT.fullmatch(label.casefold()))]
     units = {parts[1] + (parts[3] or "").strip().removesuffix("s") for parts in found} - {""}
-    if len({parts[2] for parts in found}) > 10 and 0 < len(units) <= 5:
+    if all(re.fullmatch(r"[abcefijnopqrtuvxz]", unit) for unit in units):
+        return  # such as the wards 101A and 102B
+    if len({parts[2] for parts in found}) > 10 and len(units) <= 5:
         raise InputError(
             f"The {column.place} holds numbers with a unit or a sign ({listing(sorted(units))}), "
             f"as in {column.rows(column.parse()[1])}. As text, each would be a level of its own. "

@@ -98,6 +98,21 @@ def _refuse_half_converted(column: Column) -> None:
         )
 
 
+def _refuse_placeholder(column: Column, days: Array) -> None:
+    """Refuse a date such as 1900-01-01 or 2099-12-31, decades away from all the others."""
+    values = np.unique(days[~np.isnan(days)])
+    for end, rest in (
+        [(values[0], values[1:]), (values[-1], values[:-1])] if len(values) > 5 else []
+    ):
+        if np.abs(rest - end).min() > max(np.ptp(rest), 25 * 365):
+            cell = column.labels()[1][column.labels()[0][np.argmax(days == end)]]
+            raise InputError(
+                f"The {column.place} has a date that is decades from the others, in "
+                f"{column.rows(days == end)}. Correct it, or if it marks a missing date use "
+                f"{flag('na-values', f'{column.name}={cell}')}."
+            )
+
+
 def days_between(start: Column, end: Column) -> tuple[Array, str]:
     """Return follow-up in days, and a sentence that says how it was found."""
     if looks_like_dates(start) or looks_like_dates(end) or start.parse()[1].any():
@@ -112,6 +127,8 @@ def days_between(start: Column, end: Column) -> tuple[Array, str]:
                     f"{column.rows(odd)}. If {end.name!r} is already the follow-up time, leave out "
                     "--start. It cannot allow for delayed entry."
                 )
+    for column, days in ((start, first), (end, last)):
+        _refuse_placeholder(column, days)
     if (early := last < first).any():
         raise InputError(
             f"The {end.place} lies before {start.name!r} in {end.rows(early)}. Correct these "

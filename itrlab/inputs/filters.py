@@ -3,7 +3,9 @@
 import operator
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -26,8 +28,11 @@ def conditions(given: Any, frame: pd.DataFrame) -> list[str]:
     """Return the conditions in a list, or in a text that joins them with commas or "and"."""
     if given is not None and not isinstance(given, str | list | tuple):
         raise InputError('Give conditions as text, such as "age<=80", or as a list of texts.')
-    found = []
+    found: list[str] = []
     for text in map(tidy, [given] if isinstance(given, str) else given or []):
+        if found and text and not _SIGN.search(text):  # YAML has split [a=1,2] at its comma
+            found[-1] += f",{text}"
+            continue
         start = 0
         for joint in _JOINT.finditer(text):
             if _parse(text[start : joint.start()], frame) and _parse(text[joint.end() :], frame):
@@ -37,26 +42,47 @@ def conditions(given: Any, frame: pd.DataFrame) -> list[str]:
     return [text for text in found if text]
 
 
-def select(frame: pd.DataFrame, given: Any, role: str, steps: list[str]) -> Array:
-    """Flag the rows that meet every condition, and record how many each one removed."""
-    kept = np.ones(len(frame), bool)
+def equated(given: Any) -> list[str]:
+    """Return what may be the columns that conditions compare with a code, before a file is read."""
+    texts = given if isinstance(given, list | tuple) else [given or ""]
+    cuts = (cut for text in texts for part in _JOINT.split(str(text)) for cut in _cuts(part))
+    return [name for name, sign, _ in cuts if sign not in _ORDERS]
+
+
+def select(
+    frame: pd.DataFrame, texts: Sequence[str], role: str, steps: list[str]
+) -> tuple[Array, Array]:
+    """Flag the rows that meet every condition, and those that fail only for a missing value."""
+    kept, possible = np.ones((2, len(frame)), bool)
     with Problems() as problems:
-        for text in conditions(given, frame):
+        for text in texts:
             with problems.noted():
-                meets, blank = _meets(text, frame, role, kept)
-                if not meets.any():
+                meets, blank, remark = _meets(text, frame, role, possible)
+                if not (kept & meets).any():
                     raise InputError(
                         f"The condition {text!r} leaves no row of {table_name(frame, role)}. A "
                         "row must meet all the conditions, so write a=1,2 for either of two values."
                     )
-                unknown = np.count_nonzero(blank & ~meets)
-                steps.append(
-                    f"The filter {text} removed {np.count_nonzero(~meets):,} of {len(meets):,} "
-                    f"rows of {role}{f' ({unknown:,} for having no value)' * bool(unknown)}, and "
-                    f"kept {meets.sum():,}."
+                lost = kept & ~meets
+                unknown = f" ({np.sum(lost & blank):,} for having no value)" * bool(
+                    blank[lost].any()
                 )
-                kept[kept.copy()] = meets
-    return kept
+                steps.append(
+                    f"The filter {text} removed {lost.sum():,} of {kept.sum():,} rows of "
+                    f"{role}{unknown}, and kept {np.sum(kept & meets):,}.{remark}"
+                )
+                kept, possible = kept & meets, possible & (meets | blank)
+    return kept, possible & ~kept
+
+
+def failing(frame: pd.DataFrame, texts: Sequence[str]) -> Array:
+    """Flag the new patients who fail an analysis's conditions, as far as their table shows."""
+    flags = np.zeros(len(frame), bool)
+    for text in texts:
+        with suppress(InputError):
+            meets, blank, _ = _meets(text, frame, "the patients", ~flags, strict=False)
+            flags |= ~(meets | blank)
+    return flags
 
 
 def _cuts(text: str) -> Iterator[tuple[str, str, str]]:
@@ -74,8 +100,10 @@ def _unquoted(text: str) -> str:
     return re.sub(r"""^(["'`])((?:(?!\1).)*)\1$""", r"\2", text)
 
 
-def _meets(text: str, frame: pd.DataFrame, role: str, kept: Array) -> tuple[Array, Array]:
-    """Flag those of the kept rows that meet a condition, and those that have no value for it."""
+def _meets(
+    text: str, frame: pd.DataFrame, role: str, rows: Array, strict: bool = True
+) -> tuple[Array, Array, str]:
+    """Flag which of these rows meet a condition and which have no value, with any remark."""
     parts = _parse(text, frame) or next(_cuts(text), None)
     if parts is None:
         raise InputError(
@@ -84,11 +112,16 @@ def _meets(text: str, frame: pd.DataFrame, role: str, kept: Array) -> tuple[Arra
         )
     name, sign, value = parts
     column = find(frame, name, role, as_written=key(name) in map(key, frame.columns))
-    if sign in _ORDERS:
-        values, limit = _ordered(replace(column, cells=column.cells[kept]), _unquoted(value), text)
-        return _ORDERS[sign](values, limit), np.isnan(values)
-    among, blank = (flags[kept] for flags in _among(column, value, sign == "="))
-    return (among if sign == "=" else ~among & ~blank), blank
+    if sign not in _ORDERS:
+        among, blank, remark = _among(column, value, sign == "=", strict)
+        return (among if sign == "=" else ~among & ~blank), blank, remark
+    bound, or_missing = re.subn(r"(?i), ?na$", "", value)
+    values = np.full(len(frame), np.nan)
+    values[rows], limit = _ordered(
+        replace(column, cells=column.cells[rows]), _unquoted(bound), text
+    )
+    blank = np.isnan(values)
+    return _ORDERS[sign](values, limit) | (blank & bool(or_missing)), blank, ""
 
 
 def _ordered(column: Column, value: str, text: str) -> tuple[Array, float]:
@@ -104,29 +137,50 @@ def _ordered(column: Column, value: str, text: str) -> tuple[Array, float]:
     return column.numbers(), limits.pop()
 
 
-def _among(column: Column, value: str, must_occur: bool) -> tuple[Array, Array]:
+def _among(column: Column, value: str, must_occur: bool, strict: bool) -> tuple[Array, Array, str]:
     """Flag the cells that hold one of the values, and the missing ones. NA names the latter."""
-    codes, labels = column.labels()
-    numbers, text = column.parse() if column.cells.dtype.kind not in "mM" else (None, codes >= 0)
-    whole = _unquoted(value)
-    flags = np.zeros(len(codes), bool)
+    if key(value) in MISSING and column.cells.dtype.kind in "iuf":  # quicker, if all values differ
+        return (blank := np.isnan(column.parse()[0])), blank, ""
+    codes, labels = _spellings(column)
+    whole, chosen, merged = _unquoted(value), np.zeros(len(labels) + 1, bool), []
     for one in [whole] if whole != value else map(_unquoted, listed(value, labels)):
-        number = parse_number(one.lower(), "," if "," in one else ".")
-        if column.keep_case and one in labels:
-            found = codes == labels.index(one)
-        elif numbers is not None and not text.any() and np.isfinite(number):
-            found = numbers == number
-        else:
-            found = np.append(named_by(labels, one), False)[codes]
-        if not found.any() and (key(one) in MISSING or column.is_missing(one)):
-            found = codes < 0
-        elif not found.any() and (must_occur or text.any()):  # most likely, it is misspelt
+        one = column.label_of(one)
+        found = _named(labels, one, column.keep_case)
+        if not found and (key(one) in MISSING or column.is_missing(one)):
+            found = [-1]
+        elif not found and strict and (must_occur or column.is_text()):  # most likely misspelt
             raise InputError(
                 f"No row of {column.place} has the value {one!r}, which a filter names. It holds "
                 f"{listing(sorted(labels), 12) or 'only blanks'}. Name one of these."
             )
-        flags |= found
-    return flags, codes < 0
+        chosen[found] = True
+        merged += [" = ".join(sorted(labels[i] for i in found))] * (len(found) > 1)
+    remark = f" It took {listing(merged)} as one value." * bool(merged)
+    return chosen[codes], codes < 0, remark
+
+
+def _spellings(column: Column) -> tuple[Array, list[str]]:
+    """Return a column's codes and labels, with no two spellings merged."""
+    cells = column.cells
+    if cells.dtype.kind == "f":
+        cells = pd.Series(replace(column, codes=None).parse()[0], cells.index)  # 1.2 in any format
+    return replace(column, cells=cells, keep_case=True).labels()
+
+
+def _named(labels: list[str], value: str, keep_case: bool) -> list[int]:
+    """Find a value among labels. As codes 250.1 and 250.10 differ, so numbers come last."""
+    if keep_case:
+        return [i for i, label in enumerate(labels) if label == value]
+    if found := np.flatnonzero(named_by(labels, value)).tolist():
+        return found
+
+    def exactly(text: str) -> Decimal | None:  # a long identifier would not survive a float
+        with suppress(ArithmeticError):
+            return number if (number := Decimal(text.replace(",", "."))).is_finite() else None
+        return None
+
+    number = exactly(value)
+    return [] if number is None else [i for i, s in enumerate(labels) if exactly(s) == number]
 
 
 def offer(conditions: Sequence[str], kept: Array) -> str:
@@ -150,6 +204,9 @@ def overlap(source: Array, target: Array, names: Mapping[int, str]) -> tuple[lis
                 limit = round(float(edge), digits)
                 if inward * limit < inward * edge:
                     limit = round(limit + inward * 10.0**-digits, digits)
-                found.append(f"{name}{sign}{repr(limit).removesuffix('.0')}")
-                kept &= _ORDERS[sign](target[:, j], limit)
+                blank = np.isnan(target[:, j])  # these are to be imputed, and stay
+                found.append(
+                    f"{name}{sign}{repr(limit).removesuffix('.0')}{',NA' * int(blank.any())}"
+                )
+                kept &= _ORDERS[sign](target[:, j], limit) | blank
     return found, kept

@@ -68,15 +68,19 @@ class Gaps:
                 f"{why if missing == 'drop' else 'having no covariate at all'}, first "
                 f"{self._rows(lost)}.{self._words(lost)}"
             )
-        if bias := self._bias(lost):
-            remarks.warnings.append(f"Rows were dropped for missing values. {bias[0]}")
-            remarks.failures += remarks.warnings[-1:] * bias[1]
+        self.warn_of_bias(lost, "from the source", remarks)
         if (imputed := incomplete & ~lost).any():
             remarks.notes.append(
                 f"Missing covariates in {table} are imputed ({self._counts(imputed)})."
                 f"{self._words(imputed)}"
             )
         return ~lost
+
+    def warn_of_bias(self, lost: Array, how: str, remarks: Remarks) -> None:
+        """Warn if these rows, which were left out for their gaps, are unlike the others."""
+        if bias := self._bias(lost):
+            remarks.warnings.append(f"Rows with missing values were dropped {how}. {bias[0]}")
+            remarks.failures += remarks.warnings[-1:] * bias[1]
 
     def _refusal(self, incomplete: Array, no_outcome: Array, empty: Array, remarks: Remarks) -> str:
         bias = self._bias(incomplete) or self._bias(no_outcome)

@@ -15,7 +15,9 @@ from itrlab.terms import flag
 MOST_ARMS = 8
 
 # Under such names 1 may well mean the opposite of what the library needs.
-_DOUBTFUL_EVENT = re.compile(r"cnsr|cens(?!us)|zens|alive|surviv(e|or)|^survival$|event.?free")
+_DOUBTFUL_EVENT = re.compile(
+    r"cnsr|cens(?!us)|zens|alive|living|surviv(e|or)|^survival$|.free$|event.?free|^(no|not|non)[\W_]"
+)
 _DOUBTFUL_TREATMENT = re.compile(r"^(is.?)?(placebo|control|untreated)(.?(arm|group))?$")
 _PLAINLY_CENSORED = re.compile(r"^(0|no?|false|none|alive|cens|censor(ed)?)$")
 
@@ -57,7 +59,7 @@ def read_event(column: Column, value: Any, competing: Any, notes: list[str]) -> 
             f"and other data use 1. It holds {listing(sorted(labels))}. Say which value is the "
             "event with --event-value."
         )
-    rivals = [] if competing is None else _codes(column, labels, competing)
+    rivals = [] if competing is None else [*map(column.label_of, _codes(column, labels, competing))]
     rival = np.any([np.zeros(len(labels)), *(named_by(labels, code) for code in rivals)], axis=0)
     if value is None:
         chosen = np.zeros(len(labels), bool)
@@ -134,7 +136,7 @@ def read_arms(
             raise InputError(f"The arm {value!r} is named twice in --arms. Name each once.")
         position[found] = arm
     if treated is not None and (
-        len(wanted) > 2 or (named_by(labels, treated) != (position == 1)).any()
+        len(wanted) > 2 or (named_by(labels, column.label_of(treated)) != (position == 1)).any()
     ):
         raise InputError(
             "--arms already gives each arm its role: the first is the reference, or the control. "
@@ -208,13 +210,15 @@ def named_by(labels: list[str], value: Any) -> Array:
     keys = _keys(labels)
     # YAML turns yes into True, so all the spellings of one truth value are taken as equal.
     wanted = next((group for group in (YES, NO) if key(value) in group), {key(value)})
+    if key(value) not in keys and re.fullmatch(r"0\d+", key(value)):
+        return named_by(labels, int(key(value)))  # the file's 01 was read as the number 1
     if key(value) in keys and not set(keys) <= YES | NO:
         wanted = {key(value)}
     return np.array([k in wanted for k in keys], bool)
 
 
 def _find(column: Column, labels: list[str], value: Any, option: str) -> Array:
-    if not (flags := named_by(labels, value)).any():
+    if not (flags := named_by(labels, column.label_of(value))).any():
         raise _absent(column, labels, value, option)
     return flags
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from itrlab._support.arrays import Array
 from itrlab.errors import InputError, listing
-from itrlab.inputs.columns import Column, find, key, table_name, tidy
+from itrlab.inputs.columns import Column, key, show, table_name, tidy
 from itrlab.inputs.covariates import is_patient_name
 from itrlab.inputs.tables import SOURCE, TARGET
 from itrlab.terms import flag
@@ -33,7 +33,10 @@ def identities(column: Column) -> Array:
     """Give the identifiers numbers, with −1 for none. 1.10 is not 1.1, and 007 is not 7."""
     cells = column.cells
     if cells.dtype.kind not in "biuf":
-        cells = cells.astype("string[pyarrow]").str.strip()
+        try:
+            cells = cells.astype("string[pyarrow]").str.strip()
+        except (ValueError, TypeError):  # such as the bytes of a UUID
+            cells = cells.map(ascii, na_action="ignore")
         cells = cells.mask(cells.isin(["", ".", "NA"]))
     return pd.factorize(cells)[0]
 
@@ -44,7 +47,8 @@ def repeated_rows(frame: pd.DataFrame, role: str, baseline: Array, used: list[st
     `baseline` has the covariates, and in the source the arm last. A centre's number repeats too,
     but its rows differ in these, where a patient's agree.
     """
-    others = [j for j, name in enumerate(frame.columns) if key(name) not in map(key, used)]
+    taken = set(map(key, used))
+    others = [j for j, name in enumerate(frame.columns) if key(name) not in taken]
     for j in sorted(others, key=lambda j: key(frame.columns[j]) not in _NEVER_SHARED):
         name, cells = tidy(frame.columns[j]), frame.iloc[:, j]
         if not is_patient_name(name) and (role != SOURCE or cells.dtype.kind in "bmM"):
@@ -77,10 +81,13 @@ def _is_patient(column: Column, patient: Array, baseline: Array, role: str) -> b
     if not is_patient_name(column.name):
         enough = min(count, len(first)) >= 20 and len(patient) <= 20 * count
         return bool(enough and alike >= 0.9 and not measured and not _is_stratum(patient, baseline))
-    same_arm = role == SOURCE and min(count, len(first)) >= 20 and agree[:, -1].mean() >= 0.9
+    # Some covariates may change between visits, but the arm or the age agrees far beyond chance.
+    apart = baseline[first] != baseline[np.random.default_rng(0).permutation(second)]
+    fixed = ((~agree).mean(axis=0) < 0.15 * apart.mean(axis=0)) & (apart.mean(axis=0) > 0.3)
+    steady = min(count, len(first)) >= 20 and fixed.any()
     covariates_alike = agree[:, : -1 if role == SOURCE else None].all(axis=1).mean() >= 0.75
     seldom = len(first) < 0.1 * count and not measured
-    return bool(key(column.name) in _NEVER_SHARED or same_arm or covariates_alike or seldom)
+    return bool(key(column.name) in _NEVER_SHARED or steady or covariates_alike or seldom)
 
 
 def _is_stratum(group: Array, baseline: Array) -> bool:
@@ -128,9 +135,10 @@ def remedy(
 
 
 def _choose(column: Column, role: str) -> str:
-    values = sorted(column.labels()[1], key=key)
+    cells = column.cells.map(show, na_action="ignore").astype(object)
+    values = sorted(set(cells.dropna()) - {""}, key=key)
     option = "where" if role == SOURCE else "target-where"
-    blank = column.cells.isna().any()  # as in a form's first row, beside its repeats
+    blank = not cells.isin(values).all()  # as in a form's first row, beside its repeats
     example = flag(option, f"{column.name}={'NA' if blank else values[0]}")
     return (
         f"{column.name!r} tells the rows apart ({listing(values + ['NA'] * int(blank), 12)}). Keep "
@@ -140,10 +148,10 @@ def _choose(column: Column, role: str) -> str:
 
 def _without_identifier(frame: pd.DataFrame, baseline: Array, used: list[str]) -> Iterator[str]:
     table = table_name(frame, SOURCE)
-    if "paramcd" in set(map(key, frame.columns)) - set(map(key, used)):
-        endpoint = find(frame, "paramcd", SOURCE)
-        if len(endpoint.labels()[1]) > 1:
-            yield f"{table} has several endpoints. {_choose(endpoint, SOURCE)} {_HARM[SOURCE]}"
+    for name, cells in frame.items():
+        if key(name) == "paramcd" and "paramcd" not in map(key, used) and cells.nunique() > 1:
+            choice = _choose(Column(cells, tidy(name), table), SOURCE)
+            yield f"{table} has several endpoints. {choice} {_HARM[SOURCE]}"
     # Among different patients, some would be the only one of their kind.
     pattern = pd.DataFrame(baseline).groupby(list(range(baseline.shape[1])), dropna=False).ngroup()
     sizes, (first, second) = np.bincount(pattern), pairs(pattern.to_numpy())

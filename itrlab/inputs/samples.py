@@ -37,11 +37,14 @@ class Sample:
     values: dict[str, Array] = field(default_factory=dict)
     columns: dict[str, Column] = field(default_factory=dict)
     ids: pd.Series | None = None
+    before_blanks: tuple[pd.DataFrame, Array] | None = (
+        None  # with the rows that a filter lost to gaps
+    )
 
     def __post_init__(self) -> None:
         self.table = table_name(self.frame, self.role)
         self.selected = self.kept = np.ones(len(self.frame), bool)
-        self.remarks.notes += self.frame.attrs.get("notes", [])
+        self.remarks.notes += self.frame.attrs.get("file_notes", [])
 
     def find(self, name: Any) -> Column:
         """Return the column that the source calls by this name."""
@@ -61,7 +64,11 @@ class Sample:
         if len(self.frame) == 0:
             raise InputError(f"There are no rows in {self.table}. Check the file and any filter.")
         self.conditions = filters.conditions(where, self.frame)
-        self.selected = filters.select(self.frame, self.conditions, self.role, self.remarks.steps)
+        steps = self.remarks.steps
+        self.selected, unknown = filters.select(self.frame, self.conditions, self.role, steps)
+        if unknown.any():
+            either = self.selected | unknown
+            self.before_blanks = self.frame[either], unknown[either]
         self.keep(self.selected)
         if len(self.frame) > MOST_ROWS[self.role]:
             raise InputError(
@@ -154,12 +161,13 @@ def read_samples(
             suspects.note_codes(list(sample.columns.values()), sample.role, sample.remarks)
             with problems.noted():
                 _drop_unusable(sample, roles, missing, arms, covariates)
+    _check_filters_blanks(source, roles)
     numeric = [c.name for c in covariates if not c.levels]
     for sample in samples:
         for name, column in sample.columns.items():
             is_time = name == roles.time and roles.start is None
             x = sample.values[name].ravel() if tidy(name) in numeric or is_time else None
-            suspects.look_at(column, x, is_time, sample.frame.attrs, sample.remarks)
+            suspects.look_at(column, x, is_time, sample.remarks)
     return arms, tuple(covariates)
 
 
@@ -230,8 +238,9 @@ def _read_in_target(name: str, covariate: Covariate, source: Sample, target: Sam
     except InputError as error:
         if len(new) == len(labels):  # no filter can mend another coding
             raise
-        kept = np.array([*(at is not None for at in positions), False])[codes]
-        conditions = [*target.conditions, f"{column.name}!={','.join(new)}"]
+        kept = np.array([*(at is not None for at in positions), True])[codes]
+        wanted = [label for label in labels if label not in new] + ["NA"] * bool((codes < 0).any())
+        conditions = [*target.conditions, f"{column.name}={','.join(sorted(wanted))}"]
         raise InputError(f"{error.args[0]} {filters.offer(conditions, kept)}") from None
     if absent := [level for i, level in enumerate(covariate.levels) if i not in positions]:
         notes.append(
@@ -251,12 +260,31 @@ def _look_for_repeats(sample: Sample, roles: Roles, used: list[str]) -> None:
 def _drop_unusable(
     sample: Sample, roles: Roles, missing: str, arms: Sequence[str], covariates: list[Covariate]
 ) -> None:
+    gaps = _gaps(sample, roles, arms)
+    if not gaps.covariates:
+        return
+    rows = gaps.usable_rows(missing, sample.remarks)
+    if missing == "impute" and len(covariates) == len(gaps.covariates) == len(roles.covariates):
+        coding.require_imputable(covariates, sample.matrix(roles.covariates), sample.table)
+    sample.keep(rows)
+
+
+def _check_filters_blanks(source: Sample, roles: Roles) -> None:
+    """Judge the rows that a filter lost for having no value as any dropped rows are judged."""
+    if source.before_blanks is None:
+        return
+    (frame, lost), problems = source.before_blanks, Problems()
+    wider = Sample(frame, SOURCE, Remarks())
+    arms = _read_outcomes(wider, roles, problems)
+    if not problems.found:
+        _gaps(wider, roles, arms).warn_of_bias(lost[wider.kept], "by a filter", source.remarks)
+
+
+def _gaps(sample: Sample, roles: Roles, arms: Sequence[str]) -> Gaps:
     def blanks(names: Sequence[str]) -> list[tuple[Column, Array]]:
         gaps = {k: np.isnan(sample.matrix([k])[:, 0]) for k in names if k in sample.values}
         return [(sample.columns[name], flags) for name, flags in gaps.items()]
 
-    if not (read := blanks(roles.covariates)):
-        return
     follow_up, groups = blanks(roles.outcomes), []
     if roles.start is not None and roles.time in sample.values:
         follow_up[0] = _with_start(sample, roles.start, *follow_up[0])
@@ -264,10 +292,7 @@ def _drop_unusable(
         event, arm = sample.values[roles.event], sample.values[roles.treatment]
         groups = [("censored patients", event == 0), ("patients with an event", event > 0)]
         groups += [(f"patients of the arm {label}", arm == a) for a, label in enumerate(arms)]
-    rows = Gaps(read, follow_up, groups).usable_rows(missing, sample.remarks)
-    if missing == "impute" and len(covariates) == len(read) == len(roles.covariates):
-        coding.require_imputable(covariates, sample.matrix(roles.covariates), sample.table)
-    sample.keep(rows)
+    return Gaps(blanks(roles.covariates), follow_up, groups)
 
 
 def _with_start(sample: Sample, start: str, end: Column, gaps: Array) -> tuple[Column, Array]:

@@ -1,14 +1,16 @@
 """The options that spare hand work on the tables, and the record that a study keeps of them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, Self
 
 import pandas as pd
 
 from itrlab._support.arrays import Array
-from itrlab.errors import Problems, joined, require_choice
-from itrlab.inputs.columns import key, match
+from itrlab.errors import InputError, Problems, joined, require_choice
+from itrlab.inputs.columns import key, match, tidy
+from itrlab.inputs.covariates import is_patient_name
 from itrlab.inputs.dates import ORDERS
 from itrlab.inputs.gaps import Remarks
 from itrlab.inputs.samples import Roles, Sample
@@ -24,20 +26,18 @@ class Settings:
     target_where: Any
     target_columns: Any
     na_values: Any
-    keep_case: Sequence[str] | None
+    keep_case: Any
     date_order: str | None
 
     def open(self, source: Any, target: Any, roles: Roles) -> tuple[Sample, Sample | None]:
         """Return the two samples, filtered and ready to be read."""
-        frames = {SOURCE: as_frame(source, SOURCE)}
-        frames |= {} if target is None else {TARGET: as_frame(target, TARGET)}
-        if (name := frames[SOURCE].attrs.get("name")) and TARGET in frames:
-            is_one_file = frames[TARGET].attrs.get("name") == name
-            frames = (
-                {k: reading(f, name=f"{k} in {name}") for k, f in frames.items()}
-                if is_one_file
-                else frames
-            )
+        frames = {SOURCE: _with_index(as_frame(source, SOURCE))}
+        if target is not None:
+            frames[TARGET] = _with_index(as_frame(target, TARGET))
+            if (name := frames[SOURCE].attrs.get("name", SOURCE)) == frames[TARGET].attrs.get(
+                "name"
+            ):
+                frames = {role: reading(f, name=f"{role} in {name}") for role, f in frames.items()}
         remarks, samples = Remarks(), {}
         with Problems() as problems:
             common = self._common(list(frames.values()), roles, problems)
@@ -65,20 +65,42 @@ class Settings:
             values = self.na_values
             if values is None and any(one is not None for one in given):
                 values = [code for one in given for code in one or ()]
-            settings["na_values"] = missing_codes(values, frames)
+            settings["missing_codes"] = missing_codes(values, frames)
         with problems.noted():
             cased = [self.keep_case] if isinstance(self.keep_case, str) else self.keep_case or []
-            found = (match(name, roles.covariates, "the covariates") for name in cased)
-            settings["keep_case"] = [key(roles.covariates[j]) for j in found]
+            columns = {tidy(name) for frame in frames for name in frame.columns}
+            known = sorted(columns - set(map(tidy, roles.outcomes)))
+            cased = roles.covariates if cased is True else cased
+            found = (match(name, known, "the data, outcomes apart,") for name in cased)
+            settings["keep_case"] = [key(known[j]) for j in found]
         return settings
+
+
+def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
+    """Offer an index of patients as a column too, so that it can be checked for repeats."""
+    names = [n for n in frame.index.names if n is not None and n not in frame.columns]
+    if not any(is_patient_name(str(name)) for name in names):
+        return frame
+    return frame.assign(**{str(name): frame.index.get_level_values(name) for name in names})
+
+
+@contextmanager
+def blaming_the_encoding(*tables: Any) -> Iterator[None]:
+    """Add any guess of an encoding to an error that quotes accents, which it may have garbled."""
+    try:
+        yield
+    except InputError as error:
+        notes = [n for t in tables for n in getattr(t, "attrs", {}).get("file_notes", [])]
+        guesses = [note for note in notes if "--encoding" in note and not str(error).isascii()]
+        raise type(error)(*error.args, *dict.fromkeys(guesses)) from None
 
 
 def _described(sample: Sample) -> list[str]:
     """Put a table's settings into words."""
     settings, steps = sample.frame.attrs, []
-    if settings.get("encoding"):
-        steps.append(f"The text of {sample.role} was read as {settings['encoding']}.")
-    if codes := settings.get("na_values"):
+    if settings.get("stated_encoding"):
+        steps.append(f"The text of {sample.role} was read as {settings['stated_encoding']}.")
+    if codes := settings.get("missing_codes"):
         parts = [
             f"{joined([*own, 'blanks'])}{f' in {name!r}' * bool(name)}"
             for name, own in codes.items()
@@ -95,13 +117,14 @@ def _described(sample: Sample) -> list[str]:
 class Origin:
     """How a study came from its tables.
 
+    `filters` has the conditions of the "source", and of the "target" if that has rows.
     `selected` and `ids` describe the patients who get advice: the target's, or else the source's.
     The first flags the rows of their table that met the filters.
     """
 
     steps: Sequence[str] = ()
     failures: Sequence[str] = ()
-    target_where: Sequence[str] = ()
+    filters: Mapping[str, Sequence[str]] = field(default_factory=dict)
     target_columns: Mapping[str, str] = field(default_factory=dict)
     na_values: Mapping[str, Sequence[str]] = field(default_factory=dict)
     selected: Array | None = None
@@ -114,9 +137,9 @@ class Origin:
         return cls(
             remarks.steps,
             [in_users_terms(failure) for failure in remarks.failures],
-            target.conditions if target else (),
+            {one.role.removeprefix("the "): one.conditions for one in (source, target) if one},
             patients.frame.attrs.get("own_names", {}),
-            patients.frame.attrs.get("na_values", {}),
+            patients.frame.attrs.get("missing_codes", {}),
             patients.selected,
             patients.ids,
         )

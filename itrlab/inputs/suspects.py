@@ -5,9 +5,8 @@ from the rest by a gap, and either repeats, or reads like a code, or is cut off 
 """
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -57,13 +56,10 @@ def note_codes(columns: Sequence[Column], role: str, remarks: Remarks) -> None:
         remarks.steps.append(f"In {role}, those codes mark values of {listing(counts, 30)}.")
 
 
-def look_at(
-    column: Column, x: Array | None, is_time: bool, settings: Mapping[str, Any], remarks: Remarks
-) -> None:
+def look_at(column: Column, x: Array | None, is_time: bool, remarks: Remarks) -> None:
     """Warn of the suspects in a column, whose numbers are `x` if it was read as numbers."""
     found = list(odd_values(column, x, is_time)) if x is not None else []
-    labels = {key(k): v for k, v in settings.get("value_labels", {}).items()}.get(key(column.name))
-    if labels:
+    if labels := column.value_labels:
         present = column.labels()[1]
         used = column.cells.dtype == "category"  # the labels then stand in place of the values
         named = {label: label for label in labels.values()} if used else labels
@@ -96,9 +92,10 @@ def odd_values(
     if is_centre_name(column.name) or len(values) < 3:
         return
     coded = np.zeros(len(values), bool)
-    coded[len(values) - _codes_at_top(values, counts, codes_only) :] = True
-    rest = np.flatnonzero(~coded)[::-1]
-    coded[rest[len(rest) - _codes_at_top(-values[rest], counts[rest], codes_only, -1) :]] = True
+    for sign in (1, -1):
+        left = np.arange(len(values))[~coded][::sign]
+        while k := _codes_at_top(sign * values[left], counts[left], codes_only, sign):
+            coded[left[-k:]], left = True, left[:-k]
     coded |= _heaped_nines(values, counts)
     if re.search(r"(^|[\W_])age($|[\W_])", key(column.name)):
         coded[~coded] = _impossible_ages(values[~coded], counts[~coded])
@@ -121,9 +118,9 @@ def odd_values(
             yield text, codes if odd is coded or odd.sum() <= 3 else []
 
 
-def _codes_at_top(values: Array, counts: Array, codes_only: bool, sign: int = 1) -> int:
+def _codes_at_top(values: Array, counts: Array, codes_only: bool, sign: int) -> int:
     """Count the largest values that are codes. With a `sign` of −1, they are given negated."""
-    for k in range(min(4, len(values) - 2), 0, -1):
+    for k in range(1, min(5, len(values) - 1)):
         rest, top, repeats = values[:-k], sign * values[-k:], counts[-k:].sum()
         gap, span = values[-k] - rest[-1], rest[-1] - rest[0]
         steps = gap / np.median(np.diff(rest[-20:]))  # the gap, in the usual distance of values
@@ -133,10 +130,10 @@ def _codes_at_top(values: Array, counts: Array, codes_only: bool, sign: int = 1)
             found = found or (top[-1] == -1 and repeats >= 3 and len(rest) >= 25)
         elif all(_CODE.fullmatch(f"{value:.15g}") for value in top):
             # Chance seldom ends a tail at 999, but it may at 9, 88 or 97.
-            long, nines = abs(top[0]) > 600, abs(top[-1]) in (99, 99.9)
+            long, nines = abs(top[0]) > 600, abs(top[-1]) in (99, 99.9) and np.ptp(top) < 4
             found = gap > span * (0.5 if long else 3 if nines else np.inf)
             found = found or (repeats >= 3 and gap >= max(span, 4))
-            heaped = repeats >= 4 and repeats > 2 * counts[-k - 1]
+            heaped = repeats >= 4 and np.ptp(top) < 4 and repeats > 2 * counts[-k - 1]
             found = found or (heaped and steps >= 3 and repeats * steps > 25)
         else:
             repeated = counts[-k:].min() >= 3 and repeats <= MOST_SHARE * counts.sum()

@@ -18,6 +18,11 @@ def as_frame(table: Any, role: str) -> pd.DataFrame:
             import pyarrow
 
             table = from_arrow(pyarrow.table(table))
+            for name, cells in table.select_dtypes("category").items():
+                if not cells.cat.ordered:  # only the order of the rows gave these levels theirs
+                    table[name] = cells.cat.reorder_categories(
+                        sorted(cells.cat.categories, key=key)
+                    )
         elif hasattr(table, "to_pandas"):
             table = table.to_pandas()
     table_name(table, role)  # refuses anything else
@@ -36,9 +41,6 @@ def from_arrow(table: Any) -> pd.DataFrame:
         cells = frame[field.name]
         if pyarrow.types.is_integer(field.type) and cells.dtype == object:
             frame[field.name] = cells.astype("UInt64" if field.type == "uint64" else "Int64")
-        elif cells.dtype == "category" and not (cells.cat.ordered or table.schema.pandas_metadata):
-            # Only the order of the rows gave these levels theirs.
-            frame[field.name] = cells.cat.reorder_categories(sorted(cells.cat.categories, key=key))
     return frame
 
 

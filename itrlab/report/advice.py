@@ -126,4 +126,5 @@ def evidence(result: Findings) -> Evidence:
         warnings=warnings(result),
         na_values=study.origin.na_values,
         target_columns=study.origin.target_columns,
+        filters=study.origin.filters if any(study.origin.filters.values()) else {},
     )

@@ -29,7 +29,7 @@ def applied(rule: Rule, patients: pd.DataFrame, advised: pd.DataFrame) -> str:
         lines += _cautions(evidence, patients, advised)
     settings = (evidence.as_analysed(patients) if evidence else patients).attrs
     lines += [f"Note: {a!r} is read from {b!r}." for a, b in settings.get("own_names", {}).items()]
-    lines += [f"Note: {note}" for note in settings.get("notes", [])]
+    lines += [f"Note: {note}" for note in settings.get("file_notes", [])]
     return "\n".join(textwrap.fill(line, 96, subsequent_indent="  ") for line in lines)
 
 
@@ -55,6 +55,12 @@ def _doubt(evidence: Evidence | None, decisions: pd.Series) -> str | None:
 
 def _cautions(evidence: Evidence, patients: pd.DataFrame, advised: pd.DataFrame) -> Iterator[str]:
     outside, unread = evidence.outside(patients)
+    if studied := [f"{joined(own)} in the {k}" for k, own in evidence.filters.items() if own]:
+        count = evidence.excluded(patients).sum()
+        yield (
+            f"{'Warning' if count else 'Note'}: The analysis kept only rows with {joined(studied)}."
+            + f" {count:,} of these patients would have been left out." * bool(count)
+        )
     if outside.any():
         yield (
             f"Note: {outside.sum():,} of these patients lie outside the range of those who were "

@@ -89,7 +89,7 @@ class Rule(ABC):
         if evidence:
             patients = evidence.as_analysed(patients)
         elif (codes := patients.attrs.get("given_codes")) is not None:
-            patients = reading(patients, na_values=missing_codes(codes, [patients]))
+            patients = reading(patients, missing_codes=missing_codes(codes, [patients]))
         table = table_name(patients, "the patients")
         names = dict.fromkeys(split_column(column, self.levels)[0] for column in self.columns)
         covariates = [Covariate(name, tuple(self.levels.get(name, ()))) for name in names]
@@ -183,7 +183,9 @@ def _coded(column: str, levels: Levels, x: Array, covariates: Sequence[Covariate
         return np.asarray(values)
     own = Covariate(name, tuple(levels.get(name, covariate.levels)))
     positions = own.levels_of(covariate.levels, own.by_case or covariate.by_case)
-    if level is None or not covariate.levels or None in positions:
+    merged = own.meanings < len(own.levels) and covariate.meanings == len(covariate.levels)
+    merged &= not own.by_case  # an older rule may tell Y from Yes, which a study reads as one
+    if level is None or not covariate.levels or None in positions or merged:
         raise InputError(
             f"The rule and the data code {name!r} differently: as "
             f"{listing(levels.get(name, ())) or 'a number'} in the rule, and as "

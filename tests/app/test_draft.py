@@ -163,3 +163,25 @@ def test_someone_who_wrote_yaml_is_told_the_line(command, source):
     Path("study.yaml").write_text(text.replace("missing: impute", ""), encoding="utf-8")
     status, _, err = command("run", "analysis", "-f", "study.yaml")
     assert status == 2 and "the line `missing: drop`" in err and "--" not in err
+
+
+def test_names_that_only_look_like_outcomes_or_arms(command, source):
+    names = {"age": "Age (years)", "marker": "pack_years", "treatment": "Pembro"}
+    source.assign(prior_treatment=source.index % 2).rename(columns=names).to_csv(
+        "a.csv", index=False
+    )
+    command("init", "a.csv")
+    drafted = yaml.safe_load(Path("study.yaml").read_text(encoding="utf-8"))
+    assert drafted["treatment"] is None
+    assert {"Age (years)", "pack_years", "prior_treatment"} <= set(drafted["covariates"])
+
+
+def test_a_notebook_of_ones_own_keeps_its_kinds_of_value(tmp_path):
+    cell = nbformat.v4.new_code_cell("grid = None\nstart = None", metadata={"tags": ["parameters"]})
+    own = nbformat.v4.new_notebook(cells=[cell])
+    for text, expected in [
+        ("---", {}),
+        ("grid: [{a: 1}]\nstart: 5", {"grid": [{"a": 1}], "start": 5}),
+    ]:
+        (tmp_path / "a.yaml").write_text(text)
+        assert collect(own, "lab", str(tmp_path / "a.yaml"), []) == expected

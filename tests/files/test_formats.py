@@ -195,6 +195,39 @@ def test_single_precision_gives_the_numbers_of_the_csv_file(tmp_path, name):
 
 def test_a_parquet_file_passes_on_no_setting_of_an_earlier_analysis(tmp_path):
     stale = pd.DataFrame(CLEAN)
-    stale.attrs = {"own_names": {"age": "marker"}, "na_values": {"": ["1"]}}
+    stale.attrs = {"own_names": {"age": "marker"}, "missing_codes": {"": ["1"]}}
     stale.to_parquet(tmp_path / "a.parquet")
     assert_twins(study_of(read_table(tmp_path / "a.parquet")), TWIN)
+
+
+@pytest.mark.parametrize(
+    ("text", "columns", "last"),
+    [
+        ("#,age\n" + "".join(f"{i},{40 + i}\n" for i in range(300)), ["#", "age"], "339"),
+        ("#id,sex,stage,site,age\nA,M,I,x,55\nB,F,II,y,60\nC,F,III,z,61\n", 5, "61"),
+        ('#id,x,h\n#1,1,70"\n#2,3,65"\n', 3, '65"'),
+        ('#id,"age\n(years)",sex\n1,50,M\n2,60,F\n', ["#id", "age (years)", "sex"], "F"),
+        ('# a,"b\nage,sex\n50,M\n60,F\n', ["age", "sex"], "F"),
+        ("age group\n18 to 40\n41 to 65\nover 65\n", ["age group"], "over 65"),
+        ("platelet count\n250 000\n130 000\n90 000\n", ["platelet count"], "90 000"),
+    ],
+    ids=range(7),
+)
+def test_what_only_looks_like_a_comment_or_a_separator(tmp_path, text, columns, last):
+    (tmp_path / "a.csv").write_text(text)
+    table = read_table(tmp_path / "a.csv", as_text=True)
+    assert columns in (list(table), table.shape[1]) and table.iloc[-1, -1] == last
+    assert not str(table.columns[-1]).isdigit()
+
+
+def test_a_code_names_its_label_and_not_yes(tmp_path):
+    labels = {"event": {1: "No", 2: "Yes"}}
+    table = read_table(labelled(tmp_path / "a.sav", CODED.assign(event=CODED["event"] + 1), labels))
+    assert_twins(study_of(table, event_value=2), TWIN)
+    assert study_of(table, event_value=1).event.tolist() == (1 - TWIN.event).tolist()
+
+
+def test_an_error_that_quotes_garbled_text_offers_the_encoding(tmp_path):
+    (tmp_path / "a.csv").write_bytes(CSV.replace("III", "третья").encode("cp1251"))
+    with pytest.raises(InputError, match="(?s)not occur in the source.*guessed"):
+        study_of(read_table(tmp_path / "a.csv"), CLEAN.replace("III", "третья"))

@@ -5,15 +5,18 @@ import pytest
 from helpers import RULE, assert_twins, quick_fit, study_of, value
 
 from itrlab import InputError, LinearRule, load_rule
+from itrlab.inputs.columns import find
 
 
-@pytest.mark.parametrize("form", ["{} years", "{}y", "{}%", "${}", "{} mg/dL", "{} 10^9/L"])
+@pytest.mark.parametrize("form", ["{} years", "{}y", "{}%", "${}", "{} mg/dL", "{} 10^9/L", "P{}Y"])
 def test_numbers_with_a_unit_never_become_levels(source, form):
     with pytest.raises(InputError, match="numbers with a unit"):
         study_of(source.assign(age=source["age"].astype(int).map(form.format)))
 
 
-@pytest.mark.parametrize(("form", "count"), [("{} mg", 4), ("Site {}", 15), ("{0} town{0}", 15)])
+@pytest.mark.parametrize(
+    ("form", "count"), [("{} mg", 4), ("Site {}", 15), ("10{}A", 15), ("{0} town{0}", 15)]
+)
 def test_labels_with_numbers_in_them_stay_levels(source, form, count):
     study = study_of(source.assign(age=(source.index % count).map(form.format)))
     assert len(study.covariates[0].levels) == count
@@ -110,3 +113,23 @@ def test_a_file_with_several_problems_gets_them_all_at_once(source, target):
         study_of(source, target.drop(columns="age"), id="no")
     causes = ["means the event", "negative", "no column 'age'", "'IV'", "repeats", "marker: 1"]
     assert all(cause in text for cause, text in zip(causes, error.value.args, strict=True))
+
+
+def test_a_true_binary_fraction_is_left_alone():
+    exact = [1 + 1 / 1024, 1234567.125, 2.0**-20]
+    assert find(pd.DataFrame({"x": exact}), "x", "").numbers().tolist() == exact
+
+
+def test_a_rule_that_tells_y_from_yes_is_not_valued_on_their_sum(source):
+    levels = ["N", "No", "Y", "Yes"]
+    rule = LinearRule(-1, {"stage=Yes": 2}, {"stage": levels})
+    assert rule.predict(source.assign(stage=levels * 75)).sum() == 75
+    with pytest.raises(InputError, match="code 'stage' differently"):
+        quick_fit(study_of(source.assign(stage=levels * 75)), rule=rule)
+
+
+def test_codes_with_zeros_and_names_that_reverse_the_event(source):
+    assert_twins(study_of(source, event_value="01", arms="00,01"), study_of(source))
+    for name in ("living", "no_event", "relapse_free"):
+        with pytest.raises(InputError, match="leaves its meaning open"):
+            study_of(source.rename(columns={"event": name}), event=name)

@@ -96,3 +96,15 @@ def test_a_duration_is_not_a_number(source, kind):
     for cells in (pd.Series([kind] * 300), pd.Series([kind] * 300, dtype=object)):
         with pytest.raises(InputError, match="durations"):
             study_of(source.assign(time=cells))
+
+
+@pytest.mark.parametrize("form", ["datetime", "%Y-%m-%d", "%d/%m/%Y"])
+def test_a_placeholder_date_is_refused_with_a_remedy_that_works(form):
+    entry = FORMS[form](FIRST.mask(CLEAN.index < 3, pd.Timestamp("1900-01-01")))
+    dated = CLEAN.assign(entry=entry, time=FORMS[form](LAST))
+    with pytest.raises(InputError, match="decades from the others") as error:
+        study_of(dated, start="entry")
+    code = str(error.value).split("na_values=")[1].strip("'.")
+    assert_twins(
+        study_of(dated, start="entry", na_values=code, missing="drop"), study_of(CLEAN[3:])
+    )

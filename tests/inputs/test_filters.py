@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from itrlab import InputError
 from itrlab.files.write import write_recommendations
-from itrlab.inputs.filters import select
+from itrlab.inputs.filters import conditions, select
 
 TABLE = pd.DataFrame(
     {
@@ -22,6 +22,10 @@ TABLE = pd.DataFrame(
         "entered": ["2019-12-31", "2020-01-01", "2020-01-01 09:30", "", "2021-03-04"],
     }
 )
+
+
+def kept(table, where):
+    return select(table, conditions(where, table), "the source", [])[0]
 
 
 @pytest.mark.parametrize(
@@ -36,6 +40,8 @@ TABLE = pd.DataFrame(
         ("cd4=200.0,1e3", [1, 4]),
         ("cd4!=7", [0, 1, 2, 4]),
         ("cd4=NA", [3]),
+        ("cd4<=200,NA", [0, 1, 3]),
+        (["PARAMCD=OS", "PFS"], [0, 1, 2, 3]),
         ("cd4!=", [0, 1, 2, 4]),
         (["cd4>50", "PARAMCD=OS"], [2]),
         ("cd4>50,PARAMCD=OS", [2]),
@@ -49,7 +55,7 @@ TABLE = pd.DataFrame(
     ],
 )
 def test_a_condition_keeps_its_rows(where, rows):
-    assert np.flatnonzero(select(TABLE, where, "the source", [])).tolist() == rows
+    assert np.flatnonzero(kept(TABLE, where)).tolist() == rows
 
 
 @pytest.mark.parametrize(
@@ -69,7 +75,7 @@ def test_a_condition_keeps_its_rows(where, rows):
 )
 def test_a_bad_condition_is_explained(where, message):
     with pytest.raises(InputError, match=message):
-        select(TABLE, where, "the source", [])
+        kept(TABLE, where)
 
 
 @given(st.lists(st.floats(-1e6, 1e6) | st.just(np.nan), min_size=1, max_size=9), st.integers(-9, 9))
@@ -77,7 +83,7 @@ def test_a_comparison_agrees_with_pandas(values, limit):
     table = pd.DataFrame({"x": [*values, 10.1, -10.1, limit]})
     for sign in ("<", "<=", ">", ">=", "=="):
         expected = table.eval(f"x {sign} {limit}").to_numpy()
-        assert (select(table, f"x{sign}{limit}", "", []) == expected).all()
+        assert (kept(table, f"x{sign}{limit}") == expected).all()
 
 
 def test_filters_give_the_twins_result_and_are_recorded(source, target):
@@ -107,8 +113,8 @@ def test_a_filtered_row_stays_in_the_file_without_advice(source, target, tmp_pat
 
 
 def offered(error):
-    where, kept = re.search(r"target_where=(.+?), which keeps (\d+) of", str(error.value)).groups()
-    return ast.literal_eval(where), int(kept)
+    where, count = re.search(r"target_where=(.+?), which keeps (\d+) of", str(error.value)).groups()
+    return ast.literal_eval(where), int(count)
 
 
 @pytest.mark.parametrize("earlier", [None, "stage!=I"])
@@ -118,11 +124,11 @@ def test_a_target_beyond_the_trial_is_offered_a_filter_that_works(source, target
     options = {"target_columns": {"age": "years"}}
     with pytest.raises(InputError, match="Calibration is impossible") as error:
         quick_fit(study_of(source, target, target_where=earlier, **options))
-    where, kept = offered(error)
+    where, count = offered(error)
     inside = target["years"].between(*source["age"].agg(["min", "max"]))
     inside &= (target["stage"] != "I") | (earlier is None)
-    assert quick_fit(study_of(source, target, target_where=where, **options)).study.m == kept
-    assert kept == inside.sum()
+    assert quick_fit(study_of(source, target, target_where=where, **options)).study.m == count
+    assert count == inside.sum()
 
 
 @pytest.mark.parametrize("beyond", ["level", "constant"])
@@ -134,8 +140,8 @@ def test_patients_that_the_trial_lacks_are_offered_a_filter_too(source, target, 
         target["marker"] = target["marker"].clip(-2, 2)
     with pytest.raises(InputError) as error:
         study_of(source, target)
-    where, kept = offered(error)
-    assert study_of(source, target, target_where=where).m == kept == 190
+    where, count = offered(error)
+    assert study_of(source, target, target_where=where).m == count == 190
 
 
 def test_no_filter_is_offered_for_other_units(source, target):
@@ -154,3 +160,59 @@ def test_repeated_flags_add_up_or_say_which_won(command, source):
     _, again, err = command("fit", "trial.csv", *FIT, *filters, *twice)
     assert again == out
     assert "--seed was given 2 times, and only the last, 0, counts" in err
+
+
+def test_codes_that_are_equal_as_numbers_are_told_apart(command, source):
+    long = pd.DataFrame(
+        {"no": [str(2**62 + i) for i in range(9)], "day": pd.date_range("2020", periods=9)}
+    )
+    assert kept(long, f"no!={2**62 + 5}").sum() == kept(long, "day!=2020-01-02").sum() == 8
+    source.assign(icd=["250.1", "250.10", "250.2"] * 100).to_csv("trial.csv", index=False)
+    assert (
+        json.loads(command("fit", "trial.csv", *FIT, "--where", "icd=250.10")[1])["n_source"] == 100
+    )
+
+
+def test_a_filter_says_what_it_merges_and_can_keep_case(source, target):
+    source["gene"], target["geno"] = ["AA", "Aa", "aa"] * 100, ["AA", "Aa", "aa", "aa"] * 50
+    assert "It took AA = Aa = aa as one" in study_of(source, where="gene=Aa").notes[0]
+    assert study_of(source, where="gene=Aa", keep_case="gene").n == 100
+    options = {"target_columns": "gene=geno", "target_where": "geno=aa", "keep_case": True}
+    assert study_of(source, target, ["gene"], **options).m == 100
+
+
+@pytest.mark.parametrize(("name", "where"), [("time", "time>0"), ("event", "event!=NA")])
+def test_a_filter_that_loses_the_living_to_blanks_is_as_bad_as_dropping_them(source, name, where):
+    source[name] = source[name].where(source["event"] == 1)
+    study = study_of(source, where=where)
+    assert "biases the result" in study.warnings[0] and study.origin.failures
+
+
+def test_the_offered_filter_keeps_those_who_are_to_be_imputed(source, target):
+    target.loc[:9, "stage"], target.loc[10:19, "stage"] = "IV", None
+    target.loc[20:159, "age"], target.loc[160:169, "age"] = target["age"] + 60, np.nan
+    with pytest.raises(InputError) as error:
+        study_of(source, target, missing="impute")
+    where, count = offered(error)
+    assert count == 190
+    with pytest.raises(InputError) as error:
+        quick_fit(study_of(source, target, missing="impute", target_where=where))
+    where, count = offered(error)
+    study = study_of(source, target, missing="impute", target_where=where)
+    assert study.m == count == 50 and np.isnan(study.x).any(axis=1).sum() == 20
+
+
+def test_a_saved_rule_knows_whom_the_filters_left_out(command, target):
+    flags = ["--covariates", "age,marker", "--where", "stage!=I", "--target-where", "stage=II,III"]
+    flags += ["--na-values", "age=999", "--save-rule", "rule.json"]
+    assert command("fit", "trial.csv", "cohort.csv", *FIT, *flags)[0] == 0
+    target.assign(age=60, marker=0).to_csv("new.csv", index=False)
+    _, _, err = command("apply", "rule.json", "new.csv", "--out", "out.csv")
+    left_out = target["stage"] == "I"
+    assert pd.read_csv("out.csv")["outside_evidence"].tolist() == left_out.tolist()
+    assert f"{left_out.sum()} of these patients would have been left out" in " ".join(err.split())
+    target.assign(age=999).to_csv("new.csv", index=False)
+    assert (
+        "values are missing"
+        in command("apply", "rule.json", "new.csv", "--na-values", "marker=-9")[2]
+    )

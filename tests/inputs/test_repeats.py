@@ -75,3 +75,16 @@ def test_identifiers_are_compared_as_written(command, source):
     assert "cohort.csv has no 'no'" in err
     source.assign(no=np.where(source.index == 9, " 007", ids)).to_csv("trial.csv", index=False)
     assert "rows 4 (007), 11 (007)" in command("fit", "trial.csv", *FIT, "--id", "no")[2]
+
+
+def test_visits_in_the_target_and_an_index_of_patients(target):
+    visits = pd.concat([target.assign(id=target.index, marker=target.marker + v) for v in (0, 0.1)])
+    assert "400 rows hold 200" in warning(ONE, target=visits)
+    assert "600 rows hold 300" in warning(ENDPOINTS.set_index("USUBJID"))
+    assert study_of(ONE.set_index("USUBJID"), id="USUBJID").origin.ids.tolist() == [*ONE.USUBJID]
+
+
+@pytest.mark.parametrize("cells", [(b"\xff", b"\xfe"), ("\ud800", "x"), ("", "null"), ([1], [2])])
+def test_an_unused_column_of_any_kind_stops_nothing(cells):
+    twice = pd.concat([ONE.assign(odd=[cell] * 300) for cell in cells])
+    assert "600 rows hold 300" in warning(twice.iloc[:, ::-1])

@@ -113,3 +113,8 @@ def test_no_warning_on_the_shipped_data():
     roles = {"time": "years", "event": "died", "treatment": "treated"}
     studies.append(Study(*datasets.synthetic_example(), covariates=["severity", "marker"], **roles))
     assert [study.warnings for study in studies] == [[]] * 7
+
+
+def test_a_real_88_beside_a_code_is_no_code():
+    frame = CLEAN.assign(age=[999, 999, 999, 88, *CLEAN["age"].clip(upper=85)[4:]])
+    assert "holds 999 in 3" in study_of(frame).warnings[0]
