@@ -32,7 +32,7 @@ def test_certain_codings_are_read_and_explained(source, column, codes):
 )
 def test_uncertain_codings_need_a_value(source, column, option, codes):
     coded = source.assign(**{column: source[column].map(dict(enumerate(codes)))})
-    with pytest.raises(InputError, match=f"{min(codes)}, {max(codes)}.*`{option}_value`"):
+    with pytest.raises(InputError, match=f"{min(codes)}, {max(codes)}.*{option}_value="):
         study_of(coded)
     study = study_of(coded, **{f"{option}_value": str(codes[1]).upper()})
     assert (getattr(study, column) == source[column]).all()
@@ -43,7 +43,7 @@ def test_uncertain_codings_need_a_value(source, column, option, codes):
 @pytest.mark.parametrize("name", ["CNSR", "censored", "is_cens", "alive"])
 def test_a_censoring_column_needs_a_value(source, name):
     source[name] = 1 - source["event"]
-    with pytest.raises(InputError, match="`event_value`"):
+    with pytest.raises(InputError, match="event_value"):
         study_of(source, event=name)
     assert (study_of(source, event=name, event_value=0).event == source["event"]).all()
 
@@ -52,7 +52,7 @@ def test_three_codes(source):
     with pytest.raises(InputError, match="3 arms.*arms='0,1,2'"):
         study_of(source.assign(treatment=source.index % 3), treated_value=1)
     source["event"] = source.index % 3
-    with pytest.raises(InputError, match="0, 1, 2.*`event_value`"):
+    with pytest.raises(InputError, match="0, 1, 2.*event_value"):
         study_of(source)
     study = study_of(source, event_value=2)
     assert (study.event == (source["event"] == 2)).all()
@@ -235,5 +235,5 @@ def test_a_tick_box_is_not_imputed(source, target):
 
 
 def test_an_arm_called_control_needs_a_value(source):
-    with pytest.raises(InputError, match="`treated_value`"):
+    with pytest.raises(InputError, match="treated_value"):
         study_of(source.rename(columns={"treatment": "control_group"}), treatment="control_group")

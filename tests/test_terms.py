@@ -21,7 +21,7 @@ MESSAGE = 'Use --missing drop, --learner forest or --where "a<1" --where "b=x y"
     [
         ("flags", [MESSAGE]),
         ("python", ["missing='drop',", "Models(..., learner='forest')", "where=['a<1', 'b=x y'],"]),
-        ("yaml", ["the line `missing: drop`", "`where: ['a<1', 'b=x y']`", "not `arms`."]),
+        ("yaml", ["the line `missing: drop`", "`where: ['a<1', 'b=x y']`", "not `arms:`."]),
         ("pairs", ["-p missing drop,", '-p where "a<1; b=x y"']),
     ],
 )

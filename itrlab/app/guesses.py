@@ -14,6 +14,7 @@ from itrlab.inputs.columns import NO, YES, Column, key
 from itrlab.inputs.covariates import is_centre_name, is_patient_name, learn_covariate
 from itrlab.inputs.dates import looks_like_dates
 from itrlab.inputs.outcomes import MOST_ARMS
+from itrlab.inputs.repeats import identities
 
 MOST_LEVELS, MOST_GAPS = 12, 0.2  # of a covariate that is proposed
 FAIR_CHANCE = 0.3  # of being followed to the proposed horizon
@@ -95,6 +96,8 @@ class Profile:
 
 def profile(column: Column) -> Profile:
     """Describe a column, however untidy."""
+    if is_patient_name(column.name) and (codes := identities(column)).max() >= 0:
+        return Profile(column, "identifier", codes, [""] * (codes.max() + 1))
     if column.cells.dtype.kind == "f":  # far quicker than by labels, when all values differ
         codes, values = pd.factorize(column.parse()[0])
         labels = [f"{value:.15g}" for value in values]
@@ -105,8 +108,6 @@ def profile(column: Column) -> Profile:
             return Profile(column, "text", np.arange(len(column.cells)), [""] * len(column.cells))
     if not labels:
         return Profile(column, "empty", codes, labels)
-    if is_patient_name(column.name):
-        return Profile(column, "identifier", codes, labels)
     if looks_like_dates(column):
         return Profile(column, "date", codes, labels)
     with suppress(InputError):

@@ -275,6 +275,10 @@ def _check_rows(body: str, layout: _Layout, name: str) -> tuple[list[int], int]:
     """Refuse a row whose cells may have moved. Return the blank rows, and the greatest width."""
     separator, columns, usual = layout.separator, len(layout.header), layout.usual_width
     blank, widest, quoted = [], columns, '"' in body
+    cell, mark = rf"[^{re.escape(separator)}\n]*+", re.escape(separator)
+    even = rf"(?:(?![{mark}\s]*?(?:\n|\Z)){cell}(?:{mark}{cell}){{{columns - 1}}}(?:\n|\Z))*+"
+    if not quoted and usual == columns and separator != " " and re.fullmatch(even, body):
+        return [], columns  # as most files are, and several times quicker
     for number, row in enumerate(_reader(_lines(body), separator), layout.first_row):
         widest = max(widest, len(row))
         if not "".join(row).strip():

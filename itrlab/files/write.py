@@ -50,6 +50,8 @@ def _with_numbers(frame: pd.DataFrame) -> pd.DataFrame:
     """Turn a column of text into numbers only if each is written as before: not 007 or 1.10."""
     marks, frame = decimal_marks(frame), frame.copy()
     mark = marks.get("stated_mark") or marks.get("file_mark", ".")
+    if mark == "," and frame.attrs.get("separator") != ";":
+        mark = marks.get("stated_mark")  # elsewhere, 1,5 may be a list
     fraction = rf"([{mark}]\d*[1-9])?" if mark else ""
     for j, (_, cells) in enumerate(frame.items()):
         if cells.dtype == object and pd.api.types.infer_dtype(cells) == "string":

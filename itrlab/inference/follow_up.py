@@ -25,7 +25,7 @@ def require_early_ends(study: Study, horizon: float) -> None:
         dates = first >= 1900 and last < 3 * first  # years, or days or seconds since some origin
         remedy = "Check that both are in the same units."
         if dates:
-            remedy = "They look like dates. If so, name the column of first dates with --start."
+            remedy = 'They look like dates. If so, name the first dates with --start "COLUMN".'
         raise InputError(
             f"Every time in {study.time_name!r} lies beyond the horizon {horizon:g}: they range "
             f"from {first:.12g} to {last:.12g}. {remedy}"

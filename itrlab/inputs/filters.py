@@ -156,6 +156,9 @@ def _among(column: Column, value: str, must_occur: bool, strict: bool) -> tuple[
         chosen[found] = True
         merged += [" = ".join(sorted(labels[i] for i in found))] * (len(found) > 1)
     remark = f" It took {listing(merged)} as one value." * bool(merged)
+    others = sorted(label for label, flag in zip(labels, chosen, strict=False) if not flag)
+    if must_occur and 0 < len(others) <= 8:  # so that a misspelt cell does not vanish unseen
+        remark += f" The other values were {', '.join(map(repr, others))}."
     return chosen[codes], codes < 0, remark
 
 

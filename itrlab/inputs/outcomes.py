@@ -28,7 +28,7 @@ def read_time(column: Column) -> Array:
         raise InputError(
             f"The {column.place} looks like dates, as in {column.rows(column.cells.notna())}. "
             "Follow-up is a length of time. If these are the dates on which it ended, name the "
-            "column of first dates with --start."
+            'column of first dates with --start "COLUMN".'
         )
     time = column.numbers()
     if (time < 0).any():
@@ -57,7 +57,7 @@ def read_event(column: Column, value: Any, competing: Any, notes: list[str]) -> 
         raise InputError(
             f"The name of {column.place} leaves its meaning open: CDISC data use 0 for the event, "
             f"and other data use 1. It holds {listing(sorted(labels))}. Say which value is the "
-            "event with --event-value."
+            'event with --event-value "VALUE".'
         )
     rivals = [] if competing is None else [*map(column.label_of, _codes(column, labels, competing))]
     rival = np.any([np.zeros(len(labels)), *(named_by(labels, code) for code in rivals)], axis=0)
@@ -236,7 +236,7 @@ def _ask(column: Column, labels: list[str], meaning: str, option: str) -> InputE
         rest = " Every other code will count as censoring, unless --competing-value names it."
     return InputError(
         f"The {column.place} holds {listing(sorted(labels))}, and which one means {meaning} is "
-        f"not certain. Say so with --{option}-value.{rest}"
+        f"not certain. Say so with {flag(f'{option}-value', 'VALUE')}.{rest}"
     )
 
 

@@ -40,7 +40,7 @@ def test_follow_up_is_the_days_between_two_dates(form):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_a_time_that_is_a_date_is_named_as_one(form):
-    with pytest.raises(InputError, match="looks? like dates.*`start`"):
+    with pytest.raises(InputError, match="looks? like dates.*start="):
         quick_fit(study_of(CLEAN.assign(time=FORMS[form](LAST))), horizon=730)
 
 

@@ -216,3 +216,8 @@ def test_a_saved_rule_knows_whom_the_filters_left_out(command, target):
         "values are missing"
         in command("apply", "rule.json", "new.csv", "--na-values", "marker=-9")[2]
     )
+
+
+def test_a_filter_names_the_values_that_it_removes(source):
+    source.loc[0, "stage"] = "II."
+    assert "other values were 'II.', 'III'." in study_of(source, where="stage=I,II").notes[0]

@@ -43,17 +43,17 @@ def test_the_codes_of_each_cause(trial, codes, event, competing, expected):
     ("options", "message"),
     [
         ({"competing_value": "deth"}, "No row.*'deth'.*`competing_value`"),
-        ({"event_value": "relapse,progression"}, "No row.*'progression'.*`event_value`"),
+        ({"event_value": "relapse,progression"}, "No row.*'progression'.*event_value"),
         ({"event_value": "relapse,death"}, "death cannot be both"),
-        ({"event_value": None, "competing_value": None}, "`event_value`.*`competing_value`"),
-        ({"event_value": None}, "`event_value`"),
+        ({"event_value": None, "competing_value": None}, "event_value.*`competing_value`"),
+        ({"event_value": None}, "event_value"),
         ({"arms": None}, "3 arms.*arms='A,B,C'"),
         ({"arms": "A"}, "from 2 to 8"),
         ({"arms": list("ABCDEFGHI")}, "from 2 to 8"),
         ({"arms": "A,D"}, "No row.*'D'.*`arms`"),
         ({"arms": "A,B,a"}, "named twice"),
-        ({"treated_value": "B"}, "Leave out `treated_value`"),
-        ({"arms": "A,B", "treated_value": "A"}, "Leave out `treated_value`"),
+        ({"treated_value": "B"}, "Leave out treated_value"),
+        ({"arms": "A,B", "treated_value": "A"}, "Leave out treated_value"),
     ],
 )
 def test_a_doubtful_coding_is_refused(trial, options, message):
