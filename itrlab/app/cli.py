@@ -17,7 +17,7 @@ from itrlab import __version__
 from itrlab._support.storage import require_writable
 from itrlab.app.options import CONDITIONS, KINDS, PAIRS, REQUIRED, Options, convert, repeated
 from itrlab.errors import InputError
-from itrlab.files.read import read_table, split_sheet
+from itrlab.files.read import read_patients, split_sheet
 from itrlab.files.write import ADVICE, apart, as_csv, output_format, with_columns, write_table
 from itrlab.inputs.tables import own_names, reading
 from itrlab.report.applied import applied
@@ -192,8 +192,9 @@ def _apply(args: argparse.Namespace) -> None:
     """Add a saved rule's advice to a table of patients."""
     _require_output(args.out, [args.rule, args.patients])
     output_format(args.out or "")
-    rule, settings = load_rule(args.rule), {"encoding": args.encoding, "na_values": args.na_values}
-    patients = read_table(args.patients, args.decimal, as_text=True, **settings)
+    rule = load_rule(args.rule)
+    codes = rule.evidence.na_values if rule.evidence else {}
+    patients = read_patients(args.patients, args.decimal, args.encoding, codes, args.na_values)
     names = [split_column(column, rule.levels)[0] for column in rule.columns]
     names += [*rule.evidence.ranges, *rule.evidence.levels] if rule.evidence else []
     patients = reading(patients, own_names=own_names(args.target_columns, names, patients))

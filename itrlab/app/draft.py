@@ -10,7 +10,7 @@ import pandas as pd
 
 from itrlab._support.storage import require_writable
 from itrlab.app import guesses
-from itrlab.app.guesses import Profile
+from itrlab.app.guesses import Profile, determines
 from itrlab.app.options import Options
 from itrlab.app.study_file import TO_FILL
 from itrlab.errors import InputError, joined, listing
@@ -242,38 +242,25 @@ class Draft:
     def covariates(self) -> None:
         """Propose the columns that could be baseline covariates of both samples."""
         roles = [one for one in self.roles.values() if one]
-        undecided = [
-            p
-            for r, one in self.roles.items()
-            if not one
-            for p in guesses.candidates(r, self.profiles)
-        ]
-        taken = {one.name for one in [*roles, *undecided, self.patient, self.endpoint] if one}
+        taken = [*roles, self.patient, self.endpoint]
+        for role in [role for role, one in self.roles.items() if not one]:
+            taken += guesses.candidates(role, self.profiles)
         chosen, left, gappy = list[Profile](), [], []
         self.lines.append("")
         for one in self.profiles:
-            if one.name in taken or one.kind not in ("number", "text"):
+            if one in taken or one.kind not in ("number", "text"):
                 continue
-            varies = (
-                self.endpoint
-                and self.patient
-                and not guesses.determines(self.patient.codes, one.codes)
-            )
-            reason = "it differs between a patient's rows" if varies else None
-            reason = reason or guesses.objection(one, roles, chosen)
-            theirs = None if reason else self.in_target(one)
-            if reason or isinstance(theirs, str):
-                left.append(f"{one.name} ({reason or theirs})")
+            reason = guesses.objection(one, roles, chosen)
+            if self.endpoint and self.patient and not determines(self.patient.codes, one.codes):
+                reason = "it differs between a patient's rows"
+            theirs = reason or self.in_target(one)
+            if isinstance(theirs, str):
+                left.append(f"{one.name} ({theirs})")
                 continue
             chosen.append(one)
+            gappy += [one.name] * bool(one.gaps or (theirs and theirs.gaps))
             for own in filter(None, [one, theirs]):
-                gappy += [one.name] * bool(own.gaps)
-                for text, codes in (
-                    odd_values(own.column, own.numbers) if own.numbers is not None else ()
-                ):
-                    line = as_yaml([f"{one.name}={code}" for code in codes])
-                    hint = f" If it means missing, add na_values: {line}" * bool(codes)
-                    self.comment(f"{text.partition(': see')[0]}.{hint}")
+                self.suspects(one.name, own)
         self.comment("Keep only what was measured before treatment: no file shows when that was.")
         if chosen:
             self.line("covariates", [one.name for one in chosen])
@@ -281,15 +268,20 @@ class Draft:
             self.blank("covariates", "a list of baseline columns, such as [age, sex].")
         if left:
             self.comment(f"Left out: {'; '.join(left)}.")
-        if self.target is not None and "(not in the target)" in " ".join(left):
-            self.comment(
-                "If the target has another name for one, add target_columns: [ours=theirs]"
-            )
+        if any(reason.endswith("(not in the target)") for reason in left):
+            self.comment("If the target calls one otherwise, add target_columns: [ours=theirs]")
         if gappy:
-            self.comment(
-                f"Values are missing in {listing(dict.fromkeys(gappy), 30)}. Or write drop."
-            )
+            self.comment(f"Values are missing in {listing(gappy, 30)}.")
             self.line("missing", "impute")
+        if blank := [f"{one.name} ({one.gaps:,})" for one in roles if one.gaps]:
+            self.comment(f"Outcomes are never imputed, so fill in the gaps of {joined(blank)}.")
+
+    def suspects(self, name: str, one: Profile) -> None:
+        """Point out the values of a covariate that may be codes, or in other units."""
+        for text, codes in () if one.numbers is None else odd_values(one.column, one.numbers):
+            line = as_yaml([f"{name}={code}" for code in codes])
+            hint = f" If it means missing, add na_values: {line}" * bool(codes)
+            self.comment(f"{text.partition(': see')[0]}.{hint}")
 
     def in_target(self, one: Profile) -> Profile | str | None:
         """Return the target's column for a covariate, or why that cannot serve."""

@@ -3,7 +3,7 @@
 import io
 import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -112,6 +112,21 @@ def read_table(
     frame = _trim(frame)
     frame.attrs = attrs
     return frame
+
+
+def read_patients(
+    path: str | Path,
+    decimal: str | None,
+    encoding: str | None,
+    remembered: Mapping[str, Sequence[str]],
+    na_values: Any = None,
+) -> pd.DataFrame:
+    """Read a file that is to be written back. Missing codes decide which labels it uses."""
+    given = None if na_values is None else code_list(na_values)
+    codes = [*code_list(remembered), *(given or [])]
+    table = read_table(path, decimal, as_text=True, encoding=encoding, na_values=codes)
+    table.attrs["given_codes"] = given
+    return table
 
 
 def split_sheet(path: str | Path) -> tuple[Path, str]:

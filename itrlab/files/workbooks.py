@@ -13,7 +13,8 @@ import numpy as np
 import pandas as pd
 
 from itrlab.errors import InputError, listing
-from itrlab.files.text import LOOK_AHEAD, filled, header_row, without_blank_rows
+from itrlab.files.layout import LOOK_AHEAD, filled, header_row
+from itrlab.files.text import without_blank_rows
 from itrlab.inputs.columns import column_facts, key, tidy
 
 ERRORS = ["#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A"]

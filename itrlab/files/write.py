@@ -10,7 +10,7 @@ import pandas as pd
 from itrlab._support.storage import replacing
 from itrlab.errors import InputError
 from itrlab.files.packed import STREAMS, pack
-from itrlab.files.read import read_table, without_settings
+from itrlab.files.read import read_patients, without_settings
 from itrlab.files.workbooks import write_sheet
 from itrlab.inputs.columns import decimal_marks, key, parse_number
 from itrlab.inputs.tables import reading
@@ -150,14 +150,8 @@ def write_recommendations(
     are known, and if a budget has room for all such patients. A filtered row gets none.
     """
     origin, added = result.study.origin, result.recommendations()
-    codes = [
-        f"{name}={code}".lstrip("=")
-        for name, own in origin.na_values.items()
-        for code in own or [""]
-    ]
-    whole = read_table(patients, decimal, True, encoding=encoding, na_values=codes or None)
+    whole = read_patients(patients, decimal, encoding, origin.na_values)
     whole = reading(whole, own_names=origin.target_columns, missing_codes=origin.na_values)
-    whole.attrs["given_codes"] = None  # they served the value labels, and may name other columns
     added = added.iloc[:, int(origin.ids is not None) :].set_axis(whole.index[added.index])
     table = whole if origin.selected is None else whole[origin.selected]
     dropped = table.drop(added.index)

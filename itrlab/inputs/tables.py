@@ -88,8 +88,8 @@ def missing_codes(values: Any, frames: Sequence[pd.DataFrame]) -> dict[str, list
 
     codes: dict[str, list[str]] = {}
     for item in items(code_list(values), is_cell) or [""]:
-        name, is_own, code = item.rpartition("=")
-        if is_own and key(name) not in map(key, columns):
+        name, _, code = item.rpartition("=")
+        if name and key(name) not in map(key, columns):
             match(name, list(dict.fromkeys(columns)), "the data, though --na-values names one")
         codes.setdefault(key(name), []).extend(filter(None, [code.strip()]))
     return codes

@@ -9,6 +9,7 @@ import sys
 import tarfile
 import zipfile
 import zlib
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -17,7 +18,7 @@ import pyreadstat
 import pytest
 from helpers import FIT, assert_twins, frames, study_of
 
-from itrlab import InputError, read_table
+from itrlab import InputError, load_rule, read_table
 from itrlab.files import packed
 
 CLEAN = frames(n=60)[0]
@@ -59,6 +60,7 @@ FORMS = {
     "cbioportal.txt": "#Age\tM\tS\tA\tT\tE\n#NUMBER\tN\tS\tN\tN\tN\n#1\t1\t1\t1\t1\t1\n" + TABS,
     "many comments.csv": '# a, b; 5" of c\n' * 300 + CSV,
     "hash in a name.csv": "#id," + "\n#1,".join(CSV.splitlines()),
+    "hash and Windows.csv": "#id," + "\r\n#1,".join(CSV.splitlines()),
     "doubled returns.csv": CSV.replace("\n", "\r\r\n"),
     "padded with NUL.csv": CSV + "\0" * 9,
 }
@@ -231,3 +233,12 @@ def test_an_error_that_quotes_garbled_text_offers_the_encoding(tmp_path):
     (tmp_path / "a.csv").write_bytes(CSV.replace("III", "третья").encode("cp1251"))
     with pytest.raises(InputError, match="(?s)not occur in the source.*guessed"):
         study_of(read_table(tmp_path / "a.csv"), CLEAN.replace("III", "третья"))
+
+
+def test_apply_reads_labels_as_the_analysis_did(command):
+    labelled(Path("a.dta"), CODED.assign(stage=CODED["stage"].mask(CLEAN.index < 2, 9)), {})
+    options = ["--na-values", "stage=9", "--missing", "drop", "--save-rule", "rule.json"]
+    assert command("fit", "a.dta", *FIT, *options)[0] == 0
+    assert command("apply", "rule.json", "a.dta", "--missing", "skip", "--out", "a.csv")[0] == 0
+    expected = load_rule("rule.json").predict(CLEAN[2:]).tolist()
+    assert pd.read_csv("a.csv")["recommendation"][2:].tolist() == expected

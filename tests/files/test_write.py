@@ -144,3 +144,10 @@ def test_a_console_in_cp1252_loses_no_name_and_prints_any_rule(tmp_path):
     narrow = os.environ | {"PYTHONIOENCODING": "cp1252"}
     out = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, env=narrow)
     assert b">= 0" in out and b"age <= 60" in out and "50,Łukasz,0".encode() in out
+
+
+@pytest.mark.parametrize("cell", ["a,\nb", "one, two,\nthree, four\nfive", ",,,\r\n"])
+def test_free_text_on_several_lines_is_no_unclosed_quotation(tmp_path, cell):
+    (tmp_path / "in.csv").write_bytes(f'age,note\n50,"{cell}"\n70,fine\n'.encode())
+    assert apply(tmp_path, "in.csv", "out.csv") == 0
+    assert cells_of(tmp_path / "out.csv") == [cell, "fine"]
