@@ -52,8 +52,8 @@ def test_the_codes_of_each_cause(trial, codes, event, competing, expected):
         ({"arms": list("ABCDEFGHI")}, "from 2 to 8"),
         ({"arms": "A,D"}, "No row.*'D'.*`arms`"),
         ({"arms": "A,B,a"}, "named twice"),
-        ({"treated_value": "B"}, "Leave out treated_value"),
-        ({"arms": "A,B", "treated_value": "A"}, "Leave out treated_value"),
+        ({"treated_value": "B"}, "Leave out `treated_value`"),
+        ({"arms": "A,B", "treated_value": "A"}, "Leave out `treated_value`"),
     ],
 )
 def test_a_doubtful_coding_is_refused(trial, options, message):
