@@ -75,7 +75,7 @@ def _value(node: yaml.Node, file: str, problems: Problems, depth: int) -> Any:
 def _explain(error: yaml.YAMLError, lines: list[str], name: str) -> str:
     marks = [getattr(error, mark, None) for mark in ("problem_mark", "context_mark")]
     for number in [mark.line for mark in marks if mark and mark.line < len(lines)]:
-        parts = re.fullmatch(r"\s*([\w-]+): +(.+?)(\s+#.*)?\s*", lines[number])
+        parts = re.fullmatch(r" *([\w-]+): +(.+?)(\s+#.*)?\s*", lines[number])
         if parts and not parts[2].startswith(("[", "{", "'")) and not _is_yaml(lines[number]):
             return (
                 f"{name} is not valid YAML in line {number + 1}, where the value needs single "
@@ -84,7 +84,7 @@ def _explain(error: yaml.YAMLError, lines: list[str], name: str) -> str:
     where = f" near line {marks[0].line + 1}" if marks[0] else ""
     return (
         f"{name} is not valid YAML{where}. Write one 'name: value' on each line, with no space "
-        "before the name, and put single quotes around unusual values."
+        "or tab before the name, and put single quotes around unusual values."
     )
 
 

@@ -9,7 +9,8 @@ import pandas as pd
 
 from itrlab.files.encodings import guessed
 from itrlab.files.packed import MOST_BYTES, require_small
-from itrlab.inputs.columns import column_facts, key, show, tidy, widened
+from itrlab.inputs.columns import column_facts, key, show, tidy
+from itrlab.inputs.precision import widened
 from itrlab.inputs.tables import items
 
 READERS = {"Stata": "dta", "SPSS": "sav", "SAS": "sas7bdat", "SAS transport": "xport"}
@@ -24,7 +25,7 @@ def read_labelled(
     own = [code.rpartition("=") for code in items(codes)]
     for column, cells in frame.items():
         if meta.readstat_variable_types[column] == "float":
-            cells = pd.Series(widened(cells.to_numpy(float), True), cells.index)
+            cells = pd.Series(widened(cells.to_numpy(float)), cells.index)
         known: dict[str, Any] = {}
         if spans := meta.missing_ranges.get(column):  # SPSS's own codes for a missing value
             absent = np.any([cells.between(span["lo"], span["hi"]) for span in spans], axis=0)

@@ -66,6 +66,11 @@ def _mended(table: str, separator: str) -> str:
         table = re.sub(r"(?m)^[ \t]+|[ \t]+(?=\r?$)", "", table)
         # NumPy writes the header as a comment.
         return re.sub(rf"\A# (?=.*{BREAK}[-+.\d])", "", table)
+    if '"' in table and re.search(rf'(?<![^{mark}\n])"[^"\n]++" *+[^"{mark}\s]', table):
+        # A cell such as "Bob" said only starts with a quotation.
+        start, rest = rf"(?<![^{mark}\r\n])", rf"[^{mark}\r\n]"
+        either = rf'{start}(?:( *"(?:[^"]++|"")*+" *(?!{rest}))|("{rest}*"{rest}*))'
+        table = re.sub(either, _quoted, table)
     if table.count("\r") == table.count("\r\n"):
         return table
     quoted = rf'(?<![^{mark}\r\n]) *"(?:[^"]++|"")*+"'
@@ -79,8 +84,13 @@ def _mended(table: str, separator: str) -> str:
         and all(line.count(separator) == width for line in bare.split("\n") if "\r" in line)
     ):
         cell = rf"({quoted})|(?<![^{mark}\n])([^{mark}\r\n]*\r[^{mark}\n]*)"
-        return re.sub(cell, lambda f: f[1] or '"' + f[2].replace('"', '""') + '"', table)
+        return re.sub(cell, _quoted, table)
     return re.sub(rf"({quoted})|\r", lambda found: found[1] or "\n", table)
+
+
+def _quoted(found: re.Match[str]) -> str:
+    """Leave the first group, a quoted cell, as it is, and put the second in quotation marks."""
+    return found[1] or '"' + found[2].replace('"', '""') + '"'
 
 
 def _read_body(

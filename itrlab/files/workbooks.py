@@ -14,6 +14,7 @@ import pandas as pd
 
 from itrlab.errors import InputError, listing
 from itrlab.files.layout import LOOK_AHEAD, filled, header_row
+from itrlab.files.packed import require_small
 from itrlab.files.text import without_blank_rows
 from itrlab.inputs.columns import column_facts, key, tidy
 
@@ -25,7 +26,7 @@ _RETURN = "\ufdd0"
 
 def read_sheet(data: bytes, name: str, sheet: str, as_text: bool) -> pd.DataFrame:
     """Read the sheet of this name, or the only one with a table."""
-    tables = {title: cells for title, cells in _sheets(data).items() if len(cells) > 1}
+    tables = {title: cells for title, cells in _sheets(data, name).items() if len(cells) > 1}
     titles = ", ".join(tables) or "none"
     if sheet:
         tables = {title: cells for title, cells in tables.items() if key(title) == key(sheet)}
@@ -55,7 +56,7 @@ def read_sheet(data: bytes, name: str, sheet: str, as_text: bool) -> pd.DataFram
     return frame
 
 
-def _sheets(data: bytes) -> dict[str, pd.DataFrame]:
+def _sheets(data: bytes, name: str) -> dict[str, pd.DataFrame]:
     if not data.startswith(b"PK"):
         file = io.BytesIO(data)
         return pd.read_excel(file, sheet_name=None, header=None, dtype=object, na_filter=False)
@@ -63,10 +64,13 @@ def _sheets(data: bytes) -> dict[str, pd.DataFrame]:
     for sheet in book.worksheets:  # pandas would turn the text #REF! into a blank
         sheet.reset_dimensions()  # the size that a sheet declares can be wrong
         rows = [[_read_cell(value) for value in row] for row in sheet.iter_rows(values_only=True)]
-        for row in [*rows, rows]:
-            while row and row[-1] in ("", []):
+        for row in rows:
+            while row and row[-1] == "":
                 row.pop()
+        while rows and not filled(rows[-1]):
+            rows.pop()
         width = max(map(len, rows), default=0)
+        require_small(8 * width * len(rows), f"{name}, whose sheet reaches row {len(rows):,},")
         sheets[sheet.title] = pd.DataFrame(
             [r + [""] * (width - len(r)) for r in rows], dtype=object
         )
@@ -107,7 +111,7 @@ def write_sheet(frame: pd.DataFrame, path: Path) -> None:
 
     if len(frame) > MOST_ROWS:
         raise ValueError(f"a sheet holds at most {MOST_ROWS:,} rows")
-    rows = [frame.columns, *frame.astype(object).to_numpy()]
+    rows = [frame.columns, *zip(*(cells.array for _, cells in frame.items()), strict=True)]
     typed = [[_typed(value) for value in row] for row in rows]  # any refusal comes before writing
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("Sheet1")

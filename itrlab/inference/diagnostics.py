@@ -94,7 +94,7 @@ def diagnose(fit: Nuisances, estimator: str = "acw", recorded: Study | None = No
         except FitError as error:
             problem = f"{error.args[0]} {_restriction(fit, recorded)}".strip()
             if estimator not in SOURCE_ONLY:
-                raise FitError(problem) from None
+                raise FitError(*study.warnings, problem) from None  # a 999 may be the cause
             found.append(problem)
     if study.has_target and estimator in SOURCE_ONLY:
         found.append(

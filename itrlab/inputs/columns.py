@@ -16,6 +16,7 @@ import pandas as pd
 
 from itrlab._support.arrays import Array
 from itrlab.errors import InputError, did_you_mean, listing
+from itrlab.inputs.precision import as_typed, widened
 
 # "None" is left out: it is an ordinary level of many clinical covariates.
 MISSING = frozenset(["", ".", "na", "n/a", "nan", "null", "#n/a", "<na>"])
@@ -143,7 +144,8 @@ class Column:
         codes = [
             parse_number(code, "," if "," in code else ".") for code in self._missing - MISSING
         ]
-        numbers = widened(numbers, str(self.cells.dtype).lower().startswith(("float32", "float[")))
+        is_single = str(self.cells.dtype).lower().startswith(("float32", "float["))
+        numbers = widened(numbers) if is_single else as_typed(numbers)
         return np.where(np.isin(numbers, codes), np.nan, numbers) if codes else numbers, text
 
     @cached_property
@@ -238,28 +240,6 @@ def _is_number(text: str) -> bool:
 def _plain_date(cell: Any) -> Any:
     at_midnight = isinstance(cell, datetime) and cell.tzinfo is None and cell.time() == time()
     return cell.date() if at_midnight else cell
-
-
-def widened(numbers: Array, is_single: bool) -> Array:
-    """Undo single precision, in which Stata and others hold 1.2 as 1.20000005.
-
-    Unless the numbers are known to be single, one must prove it: a short decimal lies behind it,
-    and it is no plain binary fraction.
-    """
-    with np.errstate(over="ignore", invalid="ignore"):
-        rows = np.flatnonzero((numbers.astype(np.float32) == numbers) & (numbers % 1 > 0))
-    if not is_single:
-        rows = rows[(numbers[rows] * 1024 % 1 > 0) & (np.frexp(numbers[rows])[0] * 1024 % 1 > 0)]
-    if not len(rows):
-        return numbers
-    import pyarrow.compute as arrow
-
-    # Arrow writes the shortest decimal that has this single-precision value.
-    shortest = arrow.cast(numbers[rows].astype(np.float32), "string")
-    digits = arrow.utf8_length(arrow.replace_substring_regex(shortest, r"^[-0.]+|\.|e.*", ""))
-    typed, numbers = is_single | (digits.to_numpy() <= 7), numbers.copy()
-    numbers[rows[typed]] = shortest.cast("float64").to_numpy()[typed]
-    return numbers
 
 
 def show(cell: Any) -> str:

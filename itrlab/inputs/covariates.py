@@ -174,8 +174,10 @@ def spelling_note(name: str, columns: Sequence[Column], covariate: Covariate | N
     levels: Sequence[object] = (
         covariate.levels_of(spellings) if covariate else [*map(key, spellings)]
     )
-    groups = [[s for s, at in zip(spellings, levels, strict=True) if at == one] for one in levels]
-    merged = list(dict.fromkeys(" = ".join(group) for group in groups if len(group) > 1))
+    groups: dict[object, list[str]] = {}
+    for spelling, level in zip(spellings, levels, strict=True):
+        groups.setdefault(level, []).append(spelling)
+    merged = [" = ".join(group) for group in groups.values() if len(group) > 1]
     if not merged:
         return []
     note = f"In {name!r}, different spellings are read as one: {listing(merged, 12)}."

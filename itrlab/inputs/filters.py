@@ -21,6 +21,7 @@ from itrlab.terms import flag
 _ORDERS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
 _SPELLINGS = {"==": "=", "<>": "!=", "≠": "!=", "≤": "<=", "≥": ">="}
 _SIGN = re.compile(r"==|!=|<>|<=|>=|[=<>≠≤≥]")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _JOINT = re.compile(r"(?i)[,;]|&&?|\sand\s")
 
 
@@ -47,6 +48,17 @@ def equated(given: Any) -> list[str]:
     texts = given if isinstance(given, list | tuple) else [given or ""]
     cuts = (cut for text in texts for part in _JOINT.split(str(text)) for cut in _cuts(part))
     return [name for name, sign, _ in cuts if sign not in _ORDERS]
+
+
+def compared(frame: pd.DataFrame, texts: Sequence[str], role: str) -> Iterator[Column]:
+    """Yield the columns that these conditions hold to a numeric limit."""
+    for name, sign, value in filter(None, (_parse(text, frame) for text in texts)):
+        if sign in _ORDERS and not _DATE.match(_unquoted(value)):
+            yield _column(frame, name, role)
+
+
+def _column(frame: pd.DataFrame, name: str, role: str) -> Column:
+    return find(frame, name, role, as_written=key(name) in map(key, frame.columns))
 
 
 def select(
@@ -111,7 +123,7 @@ def _meets(
             "value, as in PARAMCD=OS, stage=II,III or age<=80."
         )
     name, sign, value = parts
-    column = find(frame, name, role, as_written=key(name) in map(key, frame.columns))
+    column = _column(frame, name, role)
     if sign not in _ORDERS:
         among, blank, remark = _among(column, value, sign == "=", strict)
         return (among if sign == "=" else ~among & ~blank), blank, remark
@@ -125,7 +137,7 @@ def _meets(
 
 
 def _ordered(column: Column, value: str, text: str) -> tuple[Array, float]:
-    if re.match(r"\d{4}-\d\d-\d\d", value) and np.isfinite(limit := day_number(value, "ymd")):
+    if _DATE.match(value) and np.isfinite(limit := day_number(value, "ymd")):
         return np.floor(read_dates([column])[0][0]), np.floor(limit)
     marks = ".," if "," in value else "."  # so 1,5 is read, and 1,000 is not
     limits = {n for mark in marks if np.isfinite(n := parse_number(value.lower(), mark))}

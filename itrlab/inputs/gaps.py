@@ -133,11 +133,11 @@ class Gaps:
         (time, no_time), (event, no_event), _ = self.outcomes
         censored, ended = (flags for _, flags in self.groups[:2])
         unknown = (lost & no_event & ~no_time).sum()
-        if unknown > max(censored.sum(), 4):
+        if unknown > max(censored.sum() / 4, 4):
             return (
                 f"{event.name!r} is blank for {unknown:,} patients with a follow-up time, and "
-                f"marks {censored.sum() or 'none'} as censored, so a blank probably means "
-                "censored. Leaving them out biases the result. Give them a code, such as 0."
+                f"marks {censored.sum() or 'none'} as censored, so a blank may well mean "
+                "censored. Leaving them out then biases the result. Give them a code, such as 0."
             ), not censored.any()
         if (lost & no_event).sum() > 4 and not censored.any():
             return (

@@ -83,7 +83,7 @@ def read_event(column: Column, value: Any, competing: Any, notes: list[str]) -> 
             if len(others) > 1 or not all(_PLAINLY_CENSORED.match(key(label)) for label in others):
                 raise _absent(column, labels, code, "--competing-value")
             notes.append(f"No row of {column.name!r} has the competing value {code!r}.")
-    if len(others) > 1:
+    if len(others) > 1 and not set(_keys(others)) <= NO:
         notes.append(
             f"The codes {listing(others)} all count as censoring. If any marks a competing risk, "
             "the results describe a world in which that risk has been removed: name it with "
@@ -95,7 +95,8 @@ def read_event(column: Column, value: Any, competing: Any, notes: list[str]) -> 
 def read_treatment(column: Column, value: Any, notes: list[str]) -> tuple[Array, tuple[str, ...]]:
     """Return 1 for treated, 0 for control and NaN where missing, and the two arms' labels."""
     codes, labels = column.labels()
-    if len(labels) > 2:
+    answers = set(_keys(labels))  # Y and Yes are one arm
+    if len(labels) > 2 and not (answers <= YES | NO and answers & YES and answers & NO):
         example = ",".join(sorted(labels)[:MOST_ARMS])
         raise InputError(
             f"The {column.place} has {len(labels)} arms: {listing(sorted(labels))}. Name those to "
@@ -224,6 +225,7 @@ def _find(column: Column, labels: list[str], value: Any, option: str) -> Array:
 
 
 def _absent(column: Column, labels: list[str], value: Any, option: str) -> InputError:
+    labels = [repr(label) if "," in label else label for label in labels]
     return InputError(
         f"No row of {column.place} has the value {value!r}. It holds "
         f"{listing(sorted(labels)) or 'only blanks'}. Give one of these as {option}."

@@ -162,12 +162,8 @@ def read_samples(
             with problems.noted():
                 _drop_unusable(sample, roles, missing, arms, covariates)
     _check_filters_blanks(source, roles)
-    numeric = [c.name for c in covariates if not c.levels]
     for sample in samples:
-        for name, column in sample.columns.items():
-            is_time = name == roles.time and roles.start is None
-            x = sample.values[name].ravel() if tidy(name) in numeric or is_time else None
-            suspects.look_at(column, x, is_time, sample.remarks)
+        _look_for_suspects(sample, roles, [c.name for c in covariates if not c.levels])
     return arms, tuple(covariates)
 
 
@@ -247,6 +243,19 @@ def _read_in_target(name: str, covariate: Covariate, source: Sample, target: Sam
             f"Only the source has {covariate.name!r} at {listing(absent)}, so those patients get "
             "no calibration weight."
         )
+
+
+def _look_for_suspects(sample: Sample, roles: Roles, numeric: list[str]) -> None:
+    # Times heap where follow-up ends, and weights may differ a hundredfold.
+    uneven = [roles.target_weight, *[roles.time] * (roles.start is None)]
+    for name, column in sample.columns.items():
+        x = sample.values[name].ravel() if tidy(name) in numeric or name in uneven else None
+        suspects.look_at(column, x, name in uneven, sample.remarks)
+    seen = {key(column.name) for column in sample.columns.values()}
+    for column in filters.compared(sample.frame, sample.conditions, sample.role):
+        if key(column.name) not in seen:  # a −9 meets cd4<=200
+            seen.add(key(column.name))
+            suspects.look_at(column, column.numbers(), False, sample.remarks)
 
 
 def _look_for_repeats(sample: Sample, roles: Roles, used: list[str]) -> None:

@@ -56,9 +56,9 @@ def note_codes(columns: Sequence[Column], role: str, remarks: Remarks) -> None:
         remarks.steps.append(f"In {role}, those codes mark values of {listing(counts, 30)}.")
 
 
-def look_at(column: Column, x: Array | None, is_time: bool, remarks: Remarks) -> None:
+def look_at(column: Column, x: Array | None, codes_only: bool, remarks: Remarks) -> None:
     """Warn of the suspects in a column, whose numbers are `x` if it was read as numbers."""
-    found = list(odd_values(column, x, is_time)) if x is not None else []
+    found = list(odd_values(column, x, codes_only)) if x is not None else []
     if labels := column.value_labels:
         present = column.labels()[1]
         used = column.cells.dtype == "category"  # the labels then stand in place of the values
@@ -126,8 +126,9 @@ def _codes_at_top(values: Array, counts: Array, codes_only: bool, sign: int) -> 
         steps = gap / np.median(np.diff(rest[-20:]))  # the gap, in the usual distance of values
         if sign < 0 and (rest <= 0).all() and (top < 0).all() and (top % 1 == 0).all():
             # No other value is negative.
-            found = steps > 3 and (top[0] <= -9 or repeats >= 3)
-            found = found or (top[-1] == -1 and repeats >= 3 and len(rest) >= 25)
+            found = steps > 3 and (top[0] <= -9 or repeats >= 3 or (rest[-1] < 0 and steps > 10))
+            is_count = len(rest) >= 10 and counts[:-k].argmax() >= len(rest) - 2  # mostly 0 or 1
+            found = found or (top[-1] == -1 and repeats >= 3 and (is_count or len(rest) >= 25))
         elif all(_CODE.fullmatch(f"{value:.15g}") for value in top):
             # Chance seldom ends a tail at 999, but it may at 9, 88 or 97.
             long, nines = abs(top[0]) > 600, abs(top[-1]) in (99, 99.9) and np.ptp(top) < 4
@@ -162,7 +163,7 @@ def _heaped_nines(values: Array, counts: Array) -> Array:
 def _other_units(values: Array, counts: Array) -> Array:
     """Flag the few values beyond a gap that is wide even on a log scale."""
     odd, positive = np.zeros(len(values), bool), np.flatnonzero(values > 0)
-    if values[0] < 0 or len(positive) < 2 * FEW_VALUES:
+    if values[0] < 0 or len(positive) <= FEW_VALUES:
         return odd
     logs, below = np.log(values[positive]), np.cumsum(counts[positive])
     gaps = np.diff(logs)
@@ -177,7 +178,8 @@ def _other_units(values: Array, counts: Array) -> Array:
             is_high and len(few) > 2 and gaps[j] > 1.5 * sd and np.log(factor) > max(6 * sd, 3.4)
         )
         # The ill may lie several times higher than the rest, but seldom ten times.
-        wide &= factor > 9 or (factor > 2 and gaps[j] > 3 * span)
+        clear = gaps[j] > np.log(4) and factor > (9 if len(rest) >= 2 * FEW_VALUES else 30)
+        wide &= clear or (factor > 2 and gaps[j] > 3 * span)
         if not is_high:  # any value near zero is far from the rest on a log scale
             spread = np.ptp(np.quantile(np.exp(rest), [0.25, 0.75]))
             room = (np.exp(rest[0]) - np.exp(few[-1])) / spread

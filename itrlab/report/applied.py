@@ -7,7 +7,12 @@ import pandas as pd
 
 from itrlab.advice import Evidence, called
 from itrlab.errors import joined, listing
+from itrlab.inputs.columns import find
+from itrlab.inputs.covariates import Covariate
+from itrlab.inputs.gaps import Remarks
+from itrlab.inputs.suspects import look_at
 from itrlab.rules import Rule
+from itrlab.rules.base import split_column
 
 
 def applied(rule: Rule, patients: pd.DataFrame, advised: pd.DataFrame) -> str:
@@ -27,7 +32,12 @@ def applied(rule: Rule, patients: pd.DataFrame, advised: pd.DataFrame) -> str:
         lines.append(f"Warning: {doubt}")
     if evidence:
         lines += _cautions(evidence, patients, advised)
-    settings = (evidence.as_analysed(patients) if evidence else patients).attrs
+    patients = evidence.as_analysed(patients) if evidence else patients
+    settings, remarks = patients.attrs, Remarks()
+    for name in [name for name in rule.columns if split_column(name, rule.levels)[1] is None]:
+        column = find(patients, name, "the patients")
+        look_at(column, Covariate(name).encode(column)[:, 0], False, remarks)
+    lines += [f"Warning: {warning}" for warning in remarks.warnings]
     lines += [f"Note: {a!r} is read from {b!r}." for a, b in settings.get("own_names", {}).items()]
     lines += [f"Note: {note}" for note in settings.get("file_notes", [])]
     return "\n".join(textwrap.fill(line, 96, subsequent_indent="  ") for line in lines)

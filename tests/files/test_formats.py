@@ -242,3 +242,14 @@ def test_apply_reads_labels_as_the_analysis_did(command):
     assert command("apply", "rule.json", "a.dta", "--missing", "skip", "--out", "a.csv")[0] == 0
     expected = load_rule("rule.json").predict(CLEAN[2:]).tolist()
     assert pd.read_csv("a.csv")["recommendation"][2:].tolist() == expected
+
+
+def test_a_stray_cell_in_a_sheets_far_corner(tmp_path):
+    book = openpyxl.load_workbook(io.BytesIO(workbook()))
+    book.active["XFD100000"] = " "
+    book.save(tmp_path / "a.xlsx")
+    assert_twins(study_of(read_table(tmp_path / "a.xlsx")), TWIN)
+    book.active["XFD100000"] = "x"
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(InputError, match="reaches row 100,000, unpacks to more than the limit"):
+        read_table(tmp_path / "a.xlsx")

@@ -151,3 +151,12 @@ def test_free_text_on_several_lines_is_no_unclosed_quotation(tmp_path, cell):
     (tmp_path / "in.csv").write_bytes(f'age,note\n50,"{cell}"\n70,fine\n'.encode())
     assert apply(tmp_path, "in.csv", "out.csv") == 0
     assert cells_of(tmp_path / "out.csv") == [cell, "fine"]
+
+
+def test_a_cell_that_starts_with_a_quotation_and_a_single_precision_number(tmp_path):
+    (tmp_path / "in.tsv").write_text('age\tnote\n50\t"Bob" said\n70\t"a ""b"" c"\n')
+    assert apply(tmp_path, "in.tsv", "out.csv") == 0
+    assert cells_of(tmp_path / "out.csv") == ['"Bob" said', 'a "b" c']
+    pd.DataFrame({"age": [50], "x": [1.2]}, dtype="float32").to_parquet(tmp_path / "in.parquet")
+    assert apply(tmp_path, "in.parquet", "out.xlsx") == 0
+    assert cells_of(tmp_path / "out.xlsx") == [1.2]

@@ -74,7 +74,9 @@ def test_single_precision_decides_as_the_typed_numbers_do():
     typed = pd.DataFrame({"creatinine": np.arange(1, 3000) / 100})
     for limit in (0.1, 1.2, 1.3, 20.07):
         rule = LinearRule(limit, {"creatinine": -1})
-        for held in (typed.astype("float32"), typed.astype("float32").astype(float)):
+        single = typed.astype("float32")
+        printed = (single.astype(float).map(f"{{:.{k}g}}".format) for k in (9, 10, 15, 16, 17))
+        for held in (single, single.astype(float), *printed):
             assert rule.predict(held).equals(rule.predict(typed))
 
 
@@ -113,6 +115,17 @@ def test_a_file_with_several_problems_gets_them_all_at_once(source, target):
         study_of(source, target.drop(columns="age"), id="no")
     causes = ["means the event", "negative", "no column 'age'", "'IV'", "repeats", "marker: 1"]
     assert all(cause in text for cause, text in zip(causes, error.value.args, strict=True))
+
+
+def test_ordinary_numbers_are_left_alone():
+    values = np.random.default_rng(0).lognormal(0, 3, 100_000)
+    for numbers in (values, values.round(2), values.round(4)):
+        assert (find(pd.DataFrame({"x": numbers}), "x", "").numbers() == numbers).all()
+
+
+def test_y_and_yes_are_one_arm(source):
+    spelt = np.where(source["treatment"], ["Y", "Yes"] * 150, ["N", "no"] * 150)
+    assert_twins(study_of(source.assign(treatment=spelt)), study_of(source))
 
 
 def test_a_true_binary_fraction_is_left_alone():

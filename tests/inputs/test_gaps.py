@@ -20,6 +20,14 @@ def test_blanks_for_the_living_are_never_advised_away(source, target, blank):
     assert result.advice.basis == "the analysis failed"
 
 
+def test_an_event_that_is_blank_for_some_of_the_living(source):
+    source["event"] = source["event"].mask((source["event"] == 0) & (source.index % 2 == 0))
+    with pytest.raises(InputError, match="may well mean censored") as error:
+        study_of(source)
+    assert "drop" not in str(error.value)
+    assert "biases the result" in study_of(source, missing="drop").warnings[0]
+
+
 def test_a_covariate_that_one_arm_lacks(source):
     source["marker"] = source["marker"].mask((source["treatment"] == 0) & (source.index % 2 == 0))
     with pytest.raises(InputError, match="mostly patients of the arm 0.*missing='impute'") as error:
@@ -31,7 +39,7 @@ def test_a_covariate_that_one_arm_lacks(source):
 
 def test_gaps_at_random_are_not_called_biased(source):
     for seed in range(40):
-        rng, name = np.random.default_rng(seed), ["age", "time", "event", "treatment"][seed % 4]
+        rng, name = np.random.default_rng(seed), ["age", "time", "treatment"][seed % 3]
         gappy = source.assign(**{name: source[name].mask(rng.random(300) < rng.uniform(0, 0.2))})
         assert not study_of(gappy, missing="drop").warnings
 

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from helpers import assert_twins, frames, quick_fit, study_of
+from helpers import RULE, assert_twins, frames, quick_fit, study_of
 
 from itrlab import InputError, Study, datasets
 from itrlab.simulation import linear_design, paper_design, reversal_design
@@ -27,7 +27,7 @@ def spoilt(name, count, change):
     ("name", "code", "count"),
     [
         *[("age", 300, 12), ("age", 300, 1), ("age", -9, 1), ("age", -1, 5), ("age", 999, 140)],
-        *[("crp", 999, 15), ("crp", 99.9, 2), ("ldh", 999, 10), ("marker", -99, 3)],
+        *[("crp", 999, 15), ("crp", 99.9, 2), ("crp", -1, 2), ("ldh", 999, 10), ("marker", -99, 3)],
         *[("ecog", 9, 8), ("ecog", -9, 1), ("height", 888, 1), ("time", 9999, 4)],
     ],
 )
@@ -118,3 +118,17 @@ def test_no_warning_on_the_shipped_data():
 def test_a_real_88_beside_a_code_is_no_code():
     frame = CLEAN.assign(age=[999, 999, 999, 88, *CLEAN["age"].clip(upper=85)[4:]])
     assert "holds 999 in 3" in study_of(frame).warnings[0]
+
+
+def test_a_code_is_named_wherever_it_does_harm(command, target):
+    assert "holds -9" in study_of(spoilt("ldh", 9, -9), where="ldh<=400").warnings[0]
+    weights = np.append(999, np.linspace(0.5, 2, 199))
+    assert "holds 999" in study_of(CLEAN, target.assign(w=weights), target_weight="w").warnings[0]
+    target.loc[:11, "age"] = 999
+    with pytest.raises(InputError, match="(?s)na_values='age=999'.*Calibration is impossible"):
+        quick_fit(study_of(CLEAN, target))
+    RULE.save("rule.json")
+    target.to_csv("new.csv", index=False)
+    assert "holds 999 in 12" in command("apply", "rule.json", "new.csv")[2]
+    options = ["--na-values", "age=999", "--missing", "skip"]
+    assert "holds 999" not in command("apply", "rule.json", "new.csv", *options)[2]
