@@ -19,7 +19,7 @@ from itrlab.app.options import CONDITIONS, KINDS, PAIRS, REQUIRED, Options, conv
 from itrlab.errors import InputError
 from itrlab.files.read import read_patients, split_sheet
 from itrlab.files.write import ADVICE, apart, as_csv, output_format, with_columns, write_table
-from itrlab.inputs.tables import missing_codes, own_names, reading
+from itrlab.inputs.tables import own_names, reading
 from itrlab.report.applied import applied
 from itrlab.report.words import as_text, messages_text
 from itrlab.rules import load_rule
@@ -197,8 +197,7 @@ def _apply(args: argparse.Namespace) -> None:
     patients = read_patients(args.patients, args.decimal, args.encoding, codes, args.na_values)
     names = [split_column(column, rule.levels)[0] for column in rule.columns]
     names += [*rule.evidence.ranges, *rule.evidence.levels] if rule.evidence else []
-    own, given = own_names(args.target_columns, names, patients), args.na_values
-    patients = reading(patients, own_names=own, missing_codes=missing_codes(given, [patients]))
+    patients = reading(patients, own_names=own_names(args.target_columns, names, patients))
     advised = rule.advise(patients, args.missing)
     added = pd.concat([advised.drop(columns=ADVICE), apart(advised[ADVICE], patients)], axis=1)
     table = with_columns(patients, added)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import gammaln, logsumexp
 
 from itrlab._support.arrays import Array
 from itrlab.errors import InputError, listing
@@ -164,11 +163,7 @@ class Gaps:
 
 def _chance(ours: Array, others: Array) -> float:
     """Return Fisher's one-sided p: the chance that so many of the lost rows would be ours."""
+    from scipy.stats import hypergeom  # slow to import, and seldom needed
+
     lost = ours.sum() + others.sum()
-    counts = np.arange(ours.sum(), min(lost, len(ours)) + 1)
-
-    def ways(n: int, k: Array) -> Array:
-        return gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1)
-
-    tail = logsumexp(ways(len(ours), counts) + ways(len(others), lost - counts))
-    return float(np.exp(tail - ways(len(ours) + len(others), lost)))
+    return float(hypergeom.sf(ours.sum() - 1, len(ours) + len(others), len(ours), lost))

@@ -22,11 +22,12 @@ _HARM = {
 _STARTS = re.compile(r"^(t_?)?start|^(t0|time_?[01]|entry|from|begin)$")
 
 
-def require_one_row(column: Column, frame: pd.DataFrame, role: str, used: list[str]) -> None:
-    """Refuse an identifier that repeats."""
+def require_one_row(column: Column, frame: pd.DataFrame, role: str, used: list[str]) -> Array:
+    """Refuse an identifier that repeats. Return its `identities`."""
     patient = identities(column)
     if len(pairs(patient)[0]):
         raise InputError(_explain(column, patient, frame, role, used))
+    return patient
 
 
 def identities(column: Column) -> Array:

@@ -37,9 +37,8 @@ class Sample:
     values: dict[str, Array] = field(default_factory=dict)
     columns: dict[str, Column] = field(default_factory=dict)
     ids: pd.Series | None = None
-    before_blanks: tuple[pd.DataFrame, Array] | None = (
-        None  # with the rows that a filter lost to gaps
-    )
+    # The table with the rows that a filter lost only to blanks, and flags for those rows.
+    before_blanks: tuple[pd.DataFrame, Array] | None = None
 
     def __post_init__(self) -> None:
         self.table = table_name(self.frame, self.role)
@@ -91,9 +90,9 @@ class Sample:
             self.remarks.notes.append(f"{self.table} has no {name!r} to check for repeats.")
             return
         column = self.find(name)
-        repeats.require_one_row(column, self.frame, self.role, [name, *used])
+        patient = repeats.require_one_row(column, self.frame, self.role, [name, *used])
         self.ids = column.cells.rename(column.name)
-        blank = np.count_nonzero(repeats.identities(column) < 0)
+        blank = np.count_nonzero(patient < 0)
         self.remarks.steps.append(
             f"In {self.role}, no value of the identifier {column.name!r} repeats"
             f"{f', and {blank:,} rows have none' * bool(blank)}."

@@ -53,9 +53,8 @@ def reading(frame: pd.DataFrame, **settings: Any) -> pd.DataFrame:
 
 def items(values: Any, is_known: Any = lambda text: False) -> list[str]:
     """Read one value, a list or "a,b" as a list of texts. A known text may have commas."""
-    several = isinstance(values, Iterable) and not isinstance(values, str | bytes)
     found = []
-    for text in map(tidy, values if several else [values]):
+    for text in _texts(values):
         if is_known(text) or not {",", ";"} & set(text):
             found.append(text)
         elif ";" in text:
@@ -69,6 +68,10 @@ def code_list(values: Any) -> list[str]:
     """Return the codes for a missing value as texts, which may still hold several each."""
     if isinstance(values, Mapping):
         return [f"{name}={code}" for name, codes in values.items() for code in items(codes) or [""]]
+    return _texts(values)
+
+
+def _texts(values: Any) -> list[str]:
     several = isinstance(values, Iterable) and not isinstance(values, str | bytes)
     return [tidy(value) for value in (values if several else [values])]
 

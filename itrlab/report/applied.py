@@ -12,7 +12,7 @@ from itrlab.inputs.covariates import Covariate
 from itrlab.inputs.gaps import Remarks
 from itrlab.inputs.suspects import look_at
 from itrlab.rules import Rule
-from itrlab.rules.base import split_column
+from itrlab.rules.base import as_read_by, split_column
 
 
 def applied(rule: Rule, patients: pd.DataFrame, advised: pd.DataFrame) -> str:
@@ -32,7 +32,7 @@ def applied(rule: Rule, patients: pd.DataFrame, advised: pd.DataFrame) -> str:
         lines.append(f"Warning: {doubt}")
     if evidence:
         lines += _cautions(evidence, patients, advised)
-    patients = evidence.as_analysed(patients) if evidence else patients
+    patients = as_read_by(rule, patients)
     settings, remarks = patients.attrs, Remarks()
     for name in [name for name in rule.columns if split_column(name, rule.levels)[1] is None]:
         column = find(patients, name, "the patients")

@@ -85,11 +85,7 @@ class Rule(ABC):
         Series
             1 to treat and 0 not to, or a position in `arms`, with the index of `patients`.
         """
-        patients, evidence = as_frame(patients, "the patients"), self.evidence
-        if evidence:
-            patients = evidence.as_analysed(patients)
-        elif (codes := patients.attrs.get("given_codes")) is not None:
-            patients = reading(patients, missing_codes=missing_codes(codes, [patients]))
+        patients, evidence = as_read_by(self, patients), self.evidence
         table = table_name(patients, "the patients")
         names = dict.fromkeys(split_column(column, self.levels)[0] for column in self.columns)
         covariates = [Covariate(name, tuple(self.levels.get(name, ()))) for name in names]
@@ -150,6 +146,15 @@ class Rule(ABC):
         """Return the arms and the levels, if there are any, as JSON data."""
         known = {"arms": list(self.arms), "levels": {k: list(v) for k, v in self.levels.items()}}
         return {name: entry for name, entry in known.items() if entry}
+
+
+def as_read_by(rule: Rule, patients: pd.DataFrame) -> pd.DataFrame:
+    """Return a table with the missing codes and the names by which a rule reads it."""
+    patients = as_frame(patients, "the patients")
+    if rule.evidence:
+        return rule.evidence.as_analysed(patients)
+    codes = missing_codes(patients.attrs.get("given_codes"), [patients])
+    return reading(patients, missing_codes=codes)
 
 
 def require_several(arms: Sequence[str]) -> None:
