@@ -73,21 +73,34 @@ def influence_se(nuisances: Nuisances, terms: Array, estimator: str = "acw") -> 
     float
         The root of the two independent samples' variances, added.
     """
-    study = nuisances.study
+    return float(np.linalg.norm(contributions(nuisances, terms, estimator)))
+
+
+def contributions(fit: Nuisances, terms: Array, estimator: str = "acw") -> Array:
+    """Return each patient's share of the error in a sum of scores.
+
+    They are centred within each sample, so their squares sum to the variance, and the products of
+    two such arrays to a covariance.
+    """
+    study = fit.study
     source, target = terms[: study.n], terms[study.n :]
-    target_variance = (
-        study.m * np.var(target - study.e * target.sum(), ddof=1) if study.m > 1 else 0
-    )
+    target = _centred(target - study.e * target.sum())
     if study.summary is not None and estimator == "acw":
         # Calibration pins the part of the terms that the features explain. That part varies
         # with the published table, and only the rest with the source.
-        q, g = nuisances.q, nuisances.calibration_features.source
+        q, g = fit.q, fit.calibration_features.source
         z, root = np.vstack([np.ones(study.n), Whitener.fit(g)(g)]), np.sqrt(q)
         scaled = np.divide(source, root, out=np.zeros(study.n), where=root > 0)
         explained = np.linalg.lstsq((z * root).T, scaled)[0] @ z
         source = source - q * explained
-        target_variance = q @ (explained - q @ explained) ** 2 / (study.summary.size or np.inf)
-    return float(np.sqrt(study.n * np.var(source, ddof=1) + target_variance))
+        target = root * (explained - q @ explained) / np.sqrt(study.summary.size or np.inf)
+    return np.append(_centred(source), target)
+
+
+def _centred(terms: Array) -> Array:
+    """Subtract the mean, and make up for the degree of freedom that this costs."""
+    count = len(terms)
+    return (terms - terms.mean()) * np.sqrt(count / (count - 1)) if count > 1 else 0 * terms
 
 
 def influence_variances(
