@@ -124,7 +124,7 @@ def fold_rules(
             target = rng.choice(target, most, replace=False)
         rest = fit.without(folds, fold, target, child_seed(seed, fold, 1))
         if gaps is not None:
-            rest = _seeing_outcomes(rest, gaps[folds.source != fold], child_seed(seed, fold, 3))
+            rest = seeing_outcomes(rest, gaps[folds.source != fold], child_seed(seed, fold, 3))
         try:
             table = rule_class.table([rest], estimator)
         except FitError:  # the rest cannot be calibrated alone, so it learns a rule for itself
@@ -133,7 +133,8 @@ def fold_rules(
     return rules
 
 
-def _seeing_outcomes(fit: Nuisances, gaps: Array, seed: int) -> Nuisances:
+def seeing_outcomes(fit: Nuisances, gaps: Array, seed: int) -> Nuisances:
+    """Start again, with the source's `gaps` imputed from these patients' own outcomes."""
     study = impute_again(fit.study, gaps, seed)
     return Nuisances(study, fit.estimand, fit.models, fit.seed, fit.folds)
 
@@ -156,7 +157,7 @@ def _one_split(
     robust = judge(estimator)
     blind = Nuisances(study, fit.estimand, fit.models, seed, folds)
     # Imputing without arm and outcome would bring confounding back. Only decisions stay blind.
-    held_out = blind if gaps is None else _seeing_outcomes(blind, gaps, child_seed(seed, count))
+    held_out = blind if gaps is None else seeing_outcomes(blind, gaps, child_seed(seed, count))
     if rule_class.shrunk:  # a little more power; the plain searches keep their released results
         held_out.pool_propensity()
     scores = score(held_out, robust)

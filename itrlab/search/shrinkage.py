@@ -71,18 +71,26 @@ def shrink(nuisances: Nuisances | Sequence[Nuisances], estimator: str | None = N
     return replace(Shrunken.average(tables), **means)
 
 
-def _shrink_one(fit: Nuisances, raw: Scores) -> Shrunken:
+def predict_benefit(fit: Nuisances, x: Array) -> Array:
+    """Return τ(x) for any patients, with a row for each arm's gain over the reference."""
+    tau = _regress(fit, x)[0]
+    return tau if len(tau) == 1 else tau[1:] - tau[0]
+
+
+def _regress(fit: Nuisances, x: Array) -> tuple[Array, ...]:
+    """Return τ(x), the effects φ that it was fitted to, and its evidence, bend and influence."""
     n = fit.study.n
     rows = np.arange(n)
     if n > MOST_PATIENTS:
         rows = np.random.default_rng(0).choice(n, MOST_PATIENTS, replace=False)
-    phi, seen = n * _effects(dr(fit))[:, rows], raw.x[rows]
-    used, varied = raw.usable & varies(seen), phi.std(axis=1) > 1e-9 * np.abs(fit.mu).max()
-    tau, influence = np.outer(phi.mean(axis=1), np.ones(len(raw.x))), np.zeros(len(used))
+    phi, seen = n * _effects(dr(fit))[:, rows], fit.study.x[rows]
+    used = fit.study.usable & varies(seen)
+    varied = phi.std(axis=1) > 1e-9 * np.abs(fit.mu).max()
+    tau, influence = np.outer(phi.mean(axis=1), np.ones(len(x))), np.zeros(len(used))
     evidence, bend = np.zeros((2, len(phi)))
     if used.any():
         seen = np.asfortranarray(seen[:, used])
-        inside = np.asfortranarray(raw.x[:, used]).clip(seen.min(axis=0), seen.max(axis=0))
+        inside = np.asfortranarray(x[:, used]).clip(seen.min(axis=0), seen.max(axis=0))
         z = ((inside - seen.mean(axis=0)) / seen.std(axis=0)).clip(-FAR, FAR)
         # A patient who was nearly sure of one arm says little about the others.
         pi = fit.pi[rows]
@@ -91,7 +99,11 @@ def _shrink_one(fit: Nuisances, raw: Scores) -> Shrunken:
             effect = Effect(z[rows], phi[j], weights)
             tau[j], evidence[j], bend[j] = effect(z), effect.evidence * n / len(rows), effect.bend
             influence[used] += effect.influence
+    return tau, phi, evidence, bend, influence
 
+
+def _shrink_one(fit: Nuisances, raw: Scores) -> Shrunken:
+    tau, phi, evidence, bend, influence = _regress(fit, raw.x)
     # No list of shapes suits every effect, so a large study must end at its own scores.
     share = float(evidence.max() ** 2 / (evidence.max() ** 2 + EVEN_EVIDENCE**2))
     gamma = (1 - share) * raw.weights * tau + share * _effects(raw)
@@ -100,7 +112,8 @@ def _shrink_one(fit: Nuisances, raw: Scores) -> Shrunken:
     else:
         pairs = np.array([a - b for a, b in combinations(phi, 2)])
     table: dict[str, Any] = vars(raw) | {"gamma": gamma.T}
-    noise, bent = float(pairs.std(axis=1).max() / np.sqrt(n)), float(bend[evidence.argmax()])
+    noise = float(pairs.std(axis=1).max() / np.sqrt(fit.study.n))
+    bent = float(bend[evidence.argmax()])
     return Shrunken(**table, raw_share=share, influence=influence, bend=bent, noise=noise)
 
 

@@ -1,0 +1,151 @@
+"""Whether predicted benefit comes true: the effect among held-out patients, in each third of it."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from itrlab._support.arrays import Array, child_seed
+from itrlab._support.parallel import one_thread
+from itrlab.errors import FitError, require_count
+from itrlab.estimands import Estimand
+from itrlab.estimators import choose, judge
+from itrlab.inference.follow_up import population
+from itrlab.inference.honest import seeing_outcomes
+from itrlab.inference.multiplier import Joint
+from itrlab.inference.standard_errors import Z
+from itrlab.inference.subgroups import effects_within, informative
+from itrlab.nuisance import Models, Nuisances
+from itrlab.nuisance.folds import Folds
+from itrlab.nuisance.imputation import impute
+from itrlab.search.shrinkage import predict_benefit
+from itrlab.study import Study
+
+ROWS = {
+    "lowest": (1, 0, 0),
+    "middle": (0, 1, 0),
+    "highest": (0, 0, 1),
+    "highest minus lowest": (-1, 0, 1),
+}
+
+
+def benefit_by_thirds(
+    study: Study,
+    estimand: Estimand,
+    models: Models | None = None,
+    estimator: str | None = None,
+    folds: int = 5,
+    repeats: int = 10,
+    seed: int = 0,
+) -> pd.DataFrame:
+    """Rank held-out patients by their predicted benefit, and estimate the real one in each third.
+
+    Parameters
+    ----------
+    study : Study
+        The data. Missing covariates are imputed, and without outcomes for the ranking.
+    estimand : Estimand
+        The outcome y(T).
+    models : Models, optional
+        The models behind the scores. The predictions always come from regressions, to save time.
+    estimator : str, optional
+        It names the population. ACW or DR does the judging.
+    folds, repeats : int
+        The folds of one split, and the number of splits.
+    seed : int
+        Seeds the splits, the imputations and the learners.
+
+    Returns
+    -------
+    DataFrame
+        Four rows for each `arm`, `over` the reference. `third` is "lowest", "middle", "highest" or
+        "highest minus lowest". Then come its `share` of the population, the mean `predicted`
+        benefit, and the `estimate` of the real one, with its `se` and 95% limits `low` and `high`.
+        Patients who tie stay together, so shares may differ. A third that is empty, or that holds
+        too little information, has no estimate.
+
+    Raises
+    ------
+    FitError
+        If the trial is too small to split.
+    """
+    require_count("folds", folds, 2)
+    require_count("repeats", repeats, 1)
+    robust, gaps = judge(choose(estimator, study)), np.isnan(study.x[: study.n])
+    if (smallest := np.bincount(study.treatment).min()) < max(2 * folds, 30):
+        raise FitError(
+            f"The trial is too small to hold patients out and cut them into thirds: its smallest "
+            f"arm has {smallest}, and needs {max(2 * folds, 30)}."
+        )
+    splits = []
+    with one_thread():
+        completed = impute(study, repeats, child_seed(seed, 0), use_outcomes=False)
+        for repeat in range(repeats):
+            one, own = completed[repeat % len(completed)], child_seed(seed, 1, repeat)
+            split = Folds.draw(one, folds, own, by_event=False)
+            splits.append(_one_split(Nuisances(one, estimand, models, own, split), robust, gaps))
+    joints, described = zip(*splits, strict=True)
+    share, predicted, enough = np.mean(described, axis=0).T
+    mix = np.kron(np.eye(len(study.arms) - 1), list(ROWS.values()))
+    pooled = Joint.pooled(joints)
+    lacking = (enough <= 0.5) | np.isnan(predicted)
+    joint = Joint(*map(np.nan_to_num, (pooled.estimates, pooled.covariance))).combined(mix)
+
+    table = pd.DataFrame(
+        product(study.arms[1:], study.arms[:1], ROWS), columns=["arm", "over", "third"]
+    )
+    table["share"] = np.where(mix.sum(axis=1), mix @ share, np.nan)
+    table["predicted"] = mix @ np.nan_to_num(predicted)
+    table["estimate"], table["se"] = joint.estimates, joint.se
+    table["low"], table["high"] = joint.estimates - Z * joint.se, joint.estimates + Z * joint.se
+    table.loc[np.abs(mix) @ lacking > 0, "predicted":] = np.nan
+    return table
+
+
+def _one_split(blind: Nuisances, estimator: str, gaps: Array) -> tuple[Joint, list[list[float]]]:
+    """Return the thirds' effects, and each one's share, mean prediction and whether it will do."""
+    held_out = blind
+    if gaps.any():  # imputing without arm and outcome would bring confounding back
+        held_out = seeing_outcomes(blind, gaps, child_seed(blind.seed, 3))
+    held_out.pool_propensity()
+    weights = population(held_out, estimator).weights
+    benefit, thirds = held_out_thirds(blind, estimator, gaps)
+    groups = list(product(range(len(thirds)), range(3)))
+    joint = effects_within(held_out, estimator, ((thirds[j] == k, j + 1) for j, k in groups))
+    described = []
+    for j, k in groups:
+        share = weights @ (inside := thirds[j] == k)
+        mean = (weights * inside) @ benefit[j] / (share or np.nan)
+        described.append([share, mean, informative(held_out, estimator, inside, j + 1)])
+    return joint, described
+
+
+def held_out_thirds(blind: Nuisances, estimator: str, gaps: Array) -> tuple[Array, Array]:
+    """Predict each row's benefit from each arm, and its third, from the other folds' outcomes."""
+    study, folds, weights = blind.study, blind.folds, population(blind, estimator).weights
+    own = dict.fromkeys(("outcome_learner", "censoring_learner", "propensity_learner"))
+    quick = blind.using(replace(blind.models, learner="cox", folds=None, **own))
+    fold_of = np.append(folds.source, folds.target)
+    benefit, thirds = np.empty((2, len(study.arms) - 1, len(fold_of)))
+    for fold in range(folds.count):
+        rest, rows = quick.without(folds, fold, np.arange(0), blind.seed), fold_of == fold
+        rest.study.summary = None  # the regression reads the source alone
+        if gaps.any():
+            seed = child_seed(blind.seed, 4, fold)
+            rest = seeing_outcomes(rest, gaps[folds.source != fold], seed)
+        # Each fold has cut points of its own. Shared ones would favour the fold with the worst
+        # luck, since leaving it out raises every prediction.
+        for j, tau in enumerate(predict_benefit(rest, study.x)):
+            benefit[j, rows], thirds[j, rows] = tau[rows], _thirds(tau, weights)[rows]
+    return benefit, thirds
+
+
+def _thirds(values: Array, weights: Array) -> Array:
+    """Number the thirds of a population from 0, by mid-ranks. If nothing varies, return NaN."""
+    # Rounding joins the patients whom only the order of a sum tells apart.
+    place = np.unique((values / (np.abs(values).max() or 1)).round(12), return_inverse=True)[1]
+    mass = np.bincount(place, weights)
+    ranks = mass.cumsum() - mass / 2
+    least, most = ranks[mass > 0][[0, -1]]  # however many tie there, the two ends stay apart
+    return np.floor(3 * (ranks[place] - least) / (most - least or np.nan)).clip(0, 2)
