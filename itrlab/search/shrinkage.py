@@ -73,12 +73,12 @@ def shrink(nuisances: Nuisances | Sequence[Nuisances], estimator: str | None = N
 
 def predict_benefit(fit: Nuisances, x: Array) -> Array:
     """Return τ(x) for any patients, with a row for each arm's gain over the reference."""
-    tau = _regress(fit, x)[0]
+    tau = _regress(fit, np.vstack([fit.study.x, x]))[0][:, len(fit.study.x) :]
     return tau if len(tau) == 1 else tau[1:] - tau[0]
 
 
 def _regress(fit: Nuisances, x: Array) -> tuple[Array, ...]:
-    """Return τ(x), the effects φ that it was fitted to, and its evidence, bend and influence."""
+    """Return τ(x), the effects φ, and τ's evidence, bend and influence. The source leads `x`."""
     n = fit.study.n
     rows = np.arange(n)
     if n > MOST_PATIENTS:
