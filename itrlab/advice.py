@@ -12,15 +12,11 @@ from itrlab.errors import InputError
 from itrlab.inputs.columns import find, key
 from itrlab.inputs.covariates import Covariate
 from itrlab.inputs.filters import failing
+from itrlab.inputs.names import called, is_code
 from itrlab.inputs.tables import missing_codes, reading
 from itrlab.terms import printable
 
 KINDS = ("personalise", "one_arm", "undecided")
-
-
-def called(label: str) -> str:
-    """Return an arm's name for a sentence, where a bare number would pass for an amount."""
-    return label if any(map(str.isalpha, label)) else f"arm {label}"
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,7 +63,8 @@ class Evidence:
     arms : sequence of str
         The arms' labels, with the reference or control first.
     estimand : dict
-        Its ``name``, ``horizon`` and ``label``, and any ``competing_weight`` or ``good_event``.
+        Its ``name``, ``horizon`` and ``label``, and any ``competing_weight``, ``good_event`` or
+        ``time_unit``.
     honest_gains : dict or None
         For each comparator, the gain's ``estimate``, ``se`` and ``ci``.
     ranges : dict
@@ -82,6 +79,8 @@ class Evidence:
         The analysis's codes for a missing value, by column, and the target's own names.
     filters : dict
         If there were any, the conditions on the ``source``, and on the ``target`` if it had rows.
+    arm_names : dict
+        The names that the user gave to the arms, by their labels.
     """
 
     advice: Advice | None
@@ -95,10 +94,11 @@ class Evidence:
     na_values: Mapping[str, Sequence[str]] = field(default_factory=dict)
     target_columns: Mapping[str, str] = field(default_factory=dict)
     filters: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    arm_names: Mapping[str, str] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the evidence as JSON data."""
-        optional = ("na_values", "target_columns", "filters")
+        optional = ("na_values", "target_columns", "filters", "arm_names")
         return {name: v for name, v in asdict(self).items() if v or name not in optional}
 
     @classmethod
@@ -124,7 +124,19 @@ class Evidence:
             na_values={k: list(map(str, v)) for k, v in data.get("na_values", {}).items()},
             target_columns={k: str(own) for k, own in data.get("target_columns", {}).items()},
             filters={k: list(map(str, v)) for k, v in data.get("filters", {}).items()},
+            arm_names={k: str(name) for k, name in data.get("arm_names", {}).items()},
         )
+
+    @property
+    def names(self) -> list[str]:
+        """Each arm's name, or else its label."""
+        return [self.arm_names.get(label, label) for label in self.arms]
+
+    @property
+    def spoken(self) -> list[str]:
+        """The names for a sentence. There are none for two arms that are only codes."""
+        coded = len(self.arms) == 2 and not self.arm_names and all(map(is_code, self.arms))
+        return [] if coded else list(map(called, self.names))
 
     def for_arms(self, arms: Sequence[str]) -> "Evidence":
         """Return the evidence with the same arms in another order."""
@@ -185,12 +197,13 @@ def for_patients(
 ) -> pd.DataFrame:
     """Return each patient's advice, its basis, and whether they lie outside the evidence."""
     advice = evidence.advice if evidence else None
-    arm = pd.Series(advice.arm if advice else None, decisions.index, dtype=object)
+    name = evidence.arm_names.get(advice.arm or "", advice.arm) if evidence and advice else None
+    arm = pd.Series(name, decisions.index, dtype=object)
     basis = "no verdict on this rule" if evidence else "no evidence was saved with this rule"
     table = pd.DataFrame({"advice": arm, "advice_basis": advice.basis if advice else basis})
     if evidence and advice and advice.kind == "personalise":
         known = decisions.notna().to_numpy()
-        names = np.array(evidence.arms, object)[decisions.fillna(0).to_numpy(int)]
+        names = np.array(evidence.names, object)[decisions.fillna(0).to_numpy(int)]
         table["advice"] = np.where(known, names, np.full(len(known), None))
         table["advice_basis"] = np.where(known, advice.basis, "the rule lacks a covariate")
     if outside is not None:

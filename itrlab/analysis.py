@@ -13,7 +13,7 @@ from itrlab._support.parallel import Workers, one_thread
 from itrlab.errors import InputError, require_count, require_number, require_two_arms
 from itrlab.estimands import Estimand
 from itrlab.estimators import DOUBLY_ROBUST, SOURCE_ONLY, choose, score
-from itrlab.inference import standard_errors
+from itrlab.inference import agreement, standard_errors
 from itrlab.inference.comparators import reported_terms, totals
 from itrlab.inference.diagnostics import diagnose
 from itrlab.inference.honest import honest_value
@@ -168,6 +168,7 @@ def fit(
             seed=seed,
             resamples=len(draws),
             failed_resamples=draws.count(None),
+            gaps=agreement.gaps(fits, estimator, [draw and draw.gaps for draw in draws]),
             relearned=[draw.rule for draw in draws if draw] if relearn else [],
         )
         if honest_folds and given is None:
@@ -242,6 +243,7 @@ class _Draw(NamedTuple):
 
     estimates: dict[str, float]
     rule: Rule
+    gaps: Array | None
 
 
 def _resampled(
@@ -252,7 +254,10 @@ def _resampled(
         fit = Nuisances(fit.study, fit.estimand, fit.models, fit.seed, fit.folds)
         rule = rule.learn(rule.table([fit], estimator), seed)[0]
     scores = score(fit, estimator)
-    return _Draw(totals(reported_terms(scores, scores.decisions(rule), budget)), rule)
+    gaps = None
+    if estimator in DOUBLY_ROBUST:  # it has fitted every model that the others need
+        gaps = agreement.gap_sizes(fit, estimator, scores.gamma.sum(axis=0))
+    return _Draw(totals(reported_terms(scores, scores.decisions(rule), budget)), rule, gaps)
 
 
 def _pooled(

@@ -1,17 +1,21 @@
 """What `fit` returns."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations
+from statistics import fmean
 from typing import Any
 
 import pandas as pd
 
 from itrlab.estimators import LABELS, available, judge
-from itrlab.inference import curves
-from itrlab.inference.comparators import gain_name, single_arms
+from itrlab.inference import bands, curves, subgroups, thirds
+from itrlab.inference.agreement import normalised_value
+from itrlab.inference.averages import average_effects
+from itrlab.inference.comparators import gain_name, policy_name, single_arms
 from itrlab.inference.findings import Findings
-from itrlab.report import html, methods, words
-from itrlab.rules import Rule
+from itrlab.inputs.names import EVENT
+from itrlab.report import doubts, html, methods, patients, words
+from itrlab.rules import Rule, everyone
 from itrlab.terms import printable
 
 JSON_VERSION = 1
@@ -49,6 +53,8 @@ class Result(Findings):
         Those that could not be fitted.
     relearned : list of Rule
         With `relearn`, the rule of each resample.
+    gaps : list of Gap
+        How far the other estimators lie from the doubly robust one, and if chance explains it.
     """
 
     @property
@@ -64,7 +70,7 @@ class Result(Findings):
     @property
     def warnings(self) -> list[str]:
         """Reasons for doubt, each with what to do next."""
-        return words.warnings(self)
+        return doubts.warnings(self)
 
     def survival_curves(self, times: Sequence[float] | None = None) -> pd.DataFrame:
         """Return the survival curves under the rule and under each arm: free of any event."""
@@ -79,19 +85,84 @@ class Result(Findings):
         covariates = self.rule_class.covariates if self.rule_class else None
         return curves.budget_curve(self.fits, budgets, self.estimator, covariates, self.seed)
 
-    def compare_estimators(self) -> pd.DataFrame:
-        """Return each estimator's value of this rule, and of each arm for all."""
-        calibrated, rules = self.diagnostics.ess is not None, list(self._rules.values())
+    def compare_estimators(self, normalised: bool = False) -> pd.DataFrame:
+        """Return each estimator's value of this rule, and of each arm for all.
+
+        With `normalised`, Naive, IPSW and CW-IPW are divided by the sum of their own weights.
+        Without it they are the paper's, which can hide a clear effect when few have the event.
+        """
+
+        def value(name: str, rule: Rule) -> float:
+            if normalised:
+                return fmean(normalised_value(fit, name, rule) for fit in self.fits)
+            return curves.evaluate(self.fits, name, [rule])[0].estimate
+
+        calibrated = self.diagnostics.ess is not None
         rows = {
-            LABELS[name]: [e.estimate for e in curves.evaluate(self.fits, name, rules)]
+            LABELS[name]: [value(name, rule) for rule in self._rules.values()]
             for name in available(self.study)
             if calibrated or "cw" not in name
         }
         return pd.DataFrame(rows, index=list(self._rules)).T
 
+    def baseline_table(self) -> pd.DataFrame:
+        """Return the covariates of each arm, the weighted source and the target, as text."""
+        return patients.baseline(self)
+
+    def average_effects(self) -> pd.DataFrame:
+        """Return each ``arm``'s effect ``over`` the reference, for each ``population``.
+
+        These are the "source, unadjusted", as by Kaplan-Meier or Aalen-Johansen; the "source";
+        and any "target". ``value`` and ``reference`` are the two arms' values, and ``estimate`` is
+        their difference, with the 95% interval ``low`` to ``high``.
+        """
+        return average_effects(self)
+
+    def subgroup_effects(self) -> pd.DataFrame:
+        """Return each arm's effect over the reference, in subgroups of each covariate.
+
+        The intervals hold all at once, and ``p_varies`` is one test that the effect varies.
+        `itrlab.inference.subgroups.subgroup_effects` describes the columns.
+        """
+        return subgroups.subgroup_effects(self.fits, self.estimator, self.study, self.seed)
+
+    def benefit_by_thirds(self) -> pd.DataFrame:
+        """Return the effect on held-out patients, in each third of their predicted benefit.
+
+        `itrlab.inference.thirds.benefit_by_thirds` describes the columns.
+        """
+        models, honest = self.fits[0].models, self.honest
+        splits = (honest.folds, honest.repeats) if honest else (5, 3)
+        return thirds.benefit_by_thirds(
+            self.study, self.estimand, models, self.estimator, *splits, self.seed
+        )
+
+    def survival_bands(self, times: Sequence[float] | None = None) -> pd.DataFrame:
+        """Return survival curves that never rise, and their differences, with simultaneous bands.
+
+        A learned rule's curve is optimistic, so it has no band.
+        `itrlab.inference.bands.survival_bands` describes the columns.
+        """
+        return self._banded(bands.survival_bands, times)
+
+    def incidence_bands(self, times: Sequence[float] | None = None) -> pd.DataFrame:
+        """Return the same for each cause's cumulative incidence, which never falls."""
+        return self._banded(bands.incidence_bands, times)
+
+    def _banded(self, bands_of: Callable[..., pd.DataFrame], times: Any) -> pd.DataFrame:
+        arms = self.study.arms  # the reference comes first, so that it is what is subtracted
+        rules = {policy_name(arms, arm): everyone(arm, arms) for arm in range(len(arms))}
+        table = bands_of(
+            self.fits, rules | {"the rule": self.rule}, times, self.estimator, self.seed
+        )
+        if self.rule_class and self.rule.columns:
+            table.loc[table["rule"] == "the rule", ["low", "high"]] = float("nan")
+        return table
+
     def to_dict(self) -> dict[str, Any]:
         """Return the object that ``itrlab fit --json`` prints."""
         summary, arms, honest = self.study.summary, self.study.arms, self.honest
+        names = self.study.names
         of_two = ["treat_all", "treat_none", "all_over_none", "gain_over_all", "gain_over_none"]
         of_two += ["gain_over_random"] * (self.budget is not None)
         gains = {k: self.estimates[gain_name(arms, a)].to_dict() for a, k in enumerate(arms)}
@@ -104,6 +175,9 @@ class Result(Findings):
             "competing_weight": float(self.estimand.competing_weight),
             "good_event": bool(self.estimand.good_event),
             "arms": list(arms),
+            "arm_names": {arm: names.given.get(arm, arm) for arm in arms},
+            "time_unit": names.time_unit or None,
+            "event_name": None if names.event == EVENT else names.event,
             "n_source": self.study.n,
             "n_target": summary.size if summary else self.study.m,
             "ess": self.diagnostics.ess,

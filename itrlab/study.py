@@ -12,6 +12,7 @@ from itrlab.errors import InputError, Problems, joined, listing, require_choice
 from itrlab.inputs import covariates as coding
 from itrlab.inputs import filters, formulas
 from itrlab.inputs.formulas import Features
+from itrlab.inputs.names import COMPETING, EVENT, Names, cause_name, unit_of
 from itrlab.inputs.samples import Roles, Sample, read_samples
 from itrlab.inputs.settings import Origin, Settings, blaming_the_encoding
 from itrlab.inputs.summary import TargetSummary, read_summary
@@ -68,6 +69,14 @@ class Study:
         age=300 holds for that column only. A blank is always missing.
     keep_case : columns, as a list of names, optional
         Columns whose levels differ by letter case, as AA, Aa and aa do.
+    arm_names : pairs, optional
+        What to call the arms, as in 0=placebo,1=drug. The default is their labels in the file.
+    time_unit : word, optional
+        The unit of the time column, such as days. It converts nothing.
+    event_name : words, optional
+        What to call the event, such as death or recurrence.
+    competing_name : words, optional
+        What to call the competing event.
 
     Attributes
     ----------
@@ -85,6 +94,8 @@ class Study:
         A: the position of each patient's arm in `arms`. Of two, 1 is treated and 0 is control.
     arms : tuple of str
         The arms' values in the source, as text, with the reference first.
+    names : Names
+        What reports call the arms, the events and the unit of time.
     e : ndarray of shape (m,)
         Design weights, which sum to 1.
     x : ndarray of shape (n + m, p)
@@ -106,7 +117,7 @@ class Study:
     arms: tuple[str, ...] = ("0", "1")
     treatment_name, competing, arms_named = "treatment", False, False
     warnings: Sequence[str] = ()
-    origin = Origin()
+    origin, names, event_column = Origin(), Names(), "event"
 
     def __init__(
         self,
@@ -132,6 +143,10 @@ class Study:
         target_columns: Any = None,
         na_values: Any = None,
         keep_case: Sequence[str] | None = None,
+        arm_names: Any = None,
+        time_unit: str | None = None,
+        event_name: str | None = None,
+        competing_name: str | None = None,
     ) -> None:
         names = [covariates] if isinstance(covariates, str) else list(covariates)
         competing_value = None if str(competing_value) in ("", "[]", "()") else competing_value
@@ -149,6 +164,7 @@ class Study:
             trial, cohort = settings.open(source, target, roles)
             self.arms, self.covariates = read_samples(trial, cohort, roles, missing)
         self.time_name, self.treatment_name = str(time), str(treatment)
+        self.event_column = str(event)
         self.competing, self.arms_named = competing_value is not None, arms is not None
         self.columns = coding.column_names(self.covariates)
         formulas.require_few_features(len(self.columns))
@@ -156,6 +172,16 @@ class Study:
         self.time, x = trial.values[time], trial.matrix(names)
         self.event, self.treatment = (trial.values[c].astype(int) for c in (event, treatment))
         self.kept_source, self.kept_target, self.e = trial.kept, np.empty(0, bool), np.empty(0)
+        ends = [trial.find(event).labels_in(self.event == cause) for cause in (1, 2)]
+        self.names = Names.read(
+            self.arms,
+            self.treatment_name,
+            trial.other_arms[0],
+            arm_names=arm_names,
+            time_unit=unit_of(time_unit, self.time_name, start is not None),
+            event=cause_name(event_name, ends[0], EVENT),
+            competing=cause_name(competing_name, ends[1], COMPETING),
+        )
         _check_size(self, len(self.columns), trial.table)
         if cohort:
             self.kept_target, self.e = cohort.kept, _design_weights(cohort, target_weight)
@@ -188,8 +214,8 @@ class Study:
         return self.m > 0 or self.summary is not None
 
     @property
-    def arm_names(self) -> tuple[str, ...]:
-        """What messages and figures call the arms."""
+    def arm_roles(self) -> tuple[str, ...]:
+        """What the tables of diagnostics call the arms, whatever their names."""
         return ("control", "treated") if len(self.arms) == 2 else self.arms
 
     @property
@@ -297,7 +323,7 @@ def _check_target(target: Any, summary: Any, weight: Any, where: Any, columns: A
 
 
 def _check_size(study: Study, columns: int, table: str) -> None:
-    for arm, name in enumerate(study.arm_names):
+    for arm, name in enumerate(study.arm_roles):
         if not (study.treatment == arm).any():
             raise InputError(
                 f"The {name} arm is empty among the usable rows of {table}. Every arm is needed: "

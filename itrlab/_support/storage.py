@@ -3,13 +3,14 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 
 from itrlab.errors import InputError
 
+REPORT_MARKER = ".itrlab-report"  # lists the tables and the figures of a report
 # Inside `together`: what removes the drafts, and the finished draft of each path.
 _batch: ContextVar[tuple[ExitStack, dict[Path, Path]]] = ContextVar("batch")
 
@@ -98,3 +99,24 @@ def write_text(path: str | Path, text: str) -> None:
     """Write a whole UTF-8 file, or leave the old one as it was."""
     with replacing(path) as draft:
         draft.write_text(text, encoding="utf-8", newline="\n")
+
+
+def publish(
+    files: Mapping[str, bytes | Path], out: Path, marker: str, unlisted: Sequence[Path] = ()
+) -> None:
+    """Write files, or copies, and remove only those that an earlier call wrote and this does not.
+
+    The file `marker` lists them. It does so before they are written, in case that fails.
+    The `unlisted` files are copied with them, and are never removed.
+    """
+    listed = out / marker
+    earlier = listed.read_text(encoding="utf-8").splitlines() if listed.exists() else []
+    write_text(listed, "\n".join(sorted({*files, *earlier})))
+    with together():
+        for name, content in {**files, **{path.name: path for path in unlisted}}.items():
+            with replacing(out / name) as draft:
+                draft.write_bytes(content if isinstance(content, bytes) else content.read_bytes())
+    for name in set(earlier) - set(files):
+        if (out / name).resolve().is_relative_to(out.resolve()) and (out / name).is_file():
+            (out / name).unlink()
+    write_text(listed, "\n".join(sorted(files)))

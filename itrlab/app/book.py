@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from itrlab._support.project import BOOK_VARIABLE, project_root
-from itrlab._support.storage import replacing, require_writable, together, write_text
+from itrlab._support.storage import publish, require_writable
 from itrlab.app.kernel import own_kernel
 from itrlab.errors import InputError
 
@@ -40,15 +40,5 @@ def build_book(out: Path) -> bool:
 def _publish(site: Path, out: Path) -> None:
     """Copy the site, and remove only what an earlier build wrote and this one does not."""
     (site / ".nojekyll").touch()  # or GitHub Pages hides the folders that begin with _
-    files = sorted(path.relative_to(site).as_posix() for path in site.rglob("*") if path.is_file())
-    marker = out / MARKER
-    earlier = marker.read_text(encoding="utf-8").splitlines() if marker.exists() else []
-    write_text(marker, "\n".join(sorted({*files, *earlier})))
-    with together():
-        for name in files:
-            with replacing(out / name) as draft:
-                shutil.copyfile(site / name, draft)
-    for name in set(earlier) - set(files):
-        if (out / name).resolve().is_relative_to(out.resolve()):
-            (out / name).unlink(missing_ok=True)
-    write_text(marker, "\n".join(files))
+    files = {path.relative_to(site).as_posix(): path for path in site.rglob("*") if path.is_file()}
+    publish(files, out, MARKER)

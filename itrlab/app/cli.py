@@ -15,7 +15,7 @@ import pandas as pd
 
 from itrlab import __version__
 from itrlab._support.storage import require_writable
-from itrlab.app.options import CONDITIONS, KINDS, PAIRS, REQUIRED, Options, convert, repeated
+from itrlab.app.options import CONDITIONS, KINDS, READING, REQUIRED, Options, convert, repeated
 from itrlab.errors import InputError
 from itrlab.files.read import read_patients, split_sheet
 from itrlab.files.write import ADVICE, apart, as_csv, output_format, with_columns, write_table
@@ -85,7 +85,7 @@ def parser() -> argparse.ArgumentParser:
         ["source", "target", "time", "start", "event", "treatment"],
         ["decimal", "encoding"],
     )
-    _add_options(init, [*roles, *settings, *CONDITIONS, *PAIRS], required=["source"])
+    _add_options(init, [*roles, *settings, *CONDITIONS, *READING], required=["source"])
     init.add_argument("--out", metavar="FILE", default="study.yaml", help="(study.yaml)")
 
     fit = command(_fit)

@@ -16,7 +16,7 @@ from nbclient.exceptions import DeadKernelError
 from traitlets.config import Config
 
 from itrlab._support.project import OUTPUT_VARIABLE, project_root
-from itrlab._support.storage import replacing, require_writable, together
+from itrlab._support.storage import REPORT_MARKER, publish, replacing, require_writable, together
 from itrlab.app.html import as_report
 from itrlab.app.kernel import own_kernel
 from itrlab.app.parameters import collect
@@ -72,11 +72,21 @@ def run_notebook(
         nbformat.write(executed, stage / f"{path.stem}.ipynb")
         (stage / f"{path.stem}.html").write_text(as_report(executed), encoding="utf-8")
         made = sorted(stage.glob("[!.]*"))
-        with together():
-            for new in made:
-                with replacing(out / new.name) as draft:
-                    draft.write_bytes(new.read_bytes())
+        _deliver(stage, out)
     return [out / new.name for new in made]
+
+
+def _deliver(stage: Path, out: Path) -> None:
+    """Copy what a run wrote. No table or figure of an earlier analysis may stay beside it."""
+    top = [path for path in stage.glob("[!.]*") if path.is_file()]
+    inner = {p.relative_to(stage).as_posix(): p for p in stage.glob("[!.]*/**/*") if p.is_file()}
+    if inner:
+        publish(inner, out, REPORT_MARKER, top)
+        return
+    with together():
+        for new in top:
+            with replacing(out / new.name) as draft:
+                draft.write_bytes(new.read_bytes())
 
 
 def _hide_folders(notebook: nbformat.NotebookNode) -> None:

@@ -20,7 +20,7 @@ import pandas as pd
 from itrlab import analysis
 from itrlab.errors import InputError, Problems, require_two_arms
 from itrlab.estimands import named_estimand
-from itrlab.files.read import read_table
+from itrlab.files.read import checksums, read_table
 from itrlab.inputs.columns import key, split_known
 from itrlab.inputs.filters import equated
 from itrlab.inputs.tables import code_list, items
@@ -34,7 +34,8 @@ REQUIRED = ("source", "time", "event", "treatment", "covariates", "horizon")
 _PYTHON_ONLY = ("models", "progress", "outcome_learner", "censoring_learner", "propensity_learner")
 _KINDS: dict[Any, type] = {bool: bool, int: int, float: float, Sequence[str]: list}
 # Each of these is one value or several, which `Study` tells apart.
-CONDITIONS, PAIRS = ("where", "target_where"), ("target_columns", "na_values")
+CONDITIONS, READING = ("where", "target_where"), ("target_columns", "na_values")
+PAIRS = (*READING, "arm_names")
 CODES = ("event_value", "competing_value", "arms", *CONDITIONS, *PAIRS)
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
 
@@ -130,6 +131,11 @@ class Options(_Fields):
                 with problems.noted():
                     tables.append(None if path is None else read(path, self.decimal, exact))
         return tables[0], tables[1]
+
+    def checksums(self) -> pd.DataFrame:
+        """Identify the files that these options name."""
+        files = {"Trial": self.source, "Target": self.target or self.target_summary}
+        return checksums(files | {"Rule": self.rule})
 
     def study(self, source: pd.DataFrame, target: pd.DataFrame | None) -> Study:
         """Validate the tables."""

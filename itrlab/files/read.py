@@ -1,9 +1,11 @@
 """Reading a table from any of the supported kinds of file."""
 
+import hashlib
 import io
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -184,3 +186,28 @@ def _trim(frame: pd.DataFrame) -> pd.DataFrame:
     frame = frame.set_axis([tidy(name) for name in frame.columns], axis=1)
     keep = frame.notna().any().to_numpy() | (frame.columns != "")
     return frame if keep.all() else frame.iloc[:, keep]
+
+
+def checksums(files: Mapping[str, str | Path | None]) -> pd.DataFrame:
+    """Identify the files of an analysis, so that a reader can tell whether theirs are the same.
+
+    Parameters
+    ----------
+    files : mapping of str to path
+        Each file, by its role. What is not a regular file is left out.
+
+    Returns
+    -------
+    DataFrame
+        Each file's name, without its folder, its size and its SHA-256.
+    """
+    rows = {}
+    for role, name in files.items():
+        with suppress(OSError, ValueError):  # reading it will say what is wrong
+            path, part = split_sheet(name or "")
+            if path.is_file():
+                with path.open("rb") as file:
+                    digest = hashlib.file_digest(file, "sha256").hexdigest()
+                rows[role] = path.name + f"#{part}" * bool(part), path.stat().st_size, digest
+    columns = ["File", "Bytes", "SHA-256"]
+    return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("Role")

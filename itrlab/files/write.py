@@ -88,6 +88,11 @@ def as_csv(frame: pd.DataFrame, separator: str = ",") -> str:
     return safe.to_csv(**options, quoting=csv.QUOTE_ALL) if "\r" in text else text
 
 
+def encoded(text: str) -> bytes:
+    """Return delimited text as UTF-8. Without a byte-order mark, Excel misreads accents."""
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
 def output_format(path: str | Path) -> tuple[str, str]:
     """Return the endings that name a file's format and its compression, or refuse them."""
     name = Path(Path(path).name.lower())
@@ -113,8 +118,7 @@ def write_table(frame: pd.DataFrame, path: str | Path, separator: str = ",") -> 
                 write_sheet(defuse(_with_numbers(frame)), draft)
             else:
                 text = as_csv(frame, "\t" if suffix in (".tsv", ".tab") else separator)
-                # Without a byte-order mark, Excel misreads accents.
-                data = text.encode("utf-8" if text.isascii() else "utf-8-sig")
+                data = encoded(text)
                 inner = Path(path).stem + ".csv" * (not suffix)
                 draft.write_bytes(pack(data, packing, inner) if packing else data)
         except OSError:

@@ -109,7 +109,7 @@ def open_gain(result: Findings) -> float:
     fit, rules = result.fits[0], replace(result.rule_class, shrink=False)
     robust = judge(result.estimator)
     scores = score(fit, robust).restrict(rules.covariates)
-    rival = max((r.chances for r in result.rivals.values()), key=lambda c: (scores.gamma @ c).sum())
+    rival = max(result.rivals.values(), key=lambda c: (scores.gamma @ c).sum())
 
     # A limit is a gain plus Z times the root of a sum of squares. Replacing the root by its
     # tangent, where a sixteenth of the patients differ from the rival, makes it a sum over rows.

@@ -1,39 +1,25 @@
 """What a rule is compared with, and the quantities that those comparisons give, all by name."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
 from itrlab._support.arrays import Array
-from itrlab.advice import called
+from itrlab.inputs.names import called
 from itrlab.rules import Rule, everyone
 from itrlab.scores import Scores
 
 
-@dataclass(frozen=True)
-class Comparator:
-    """A policy that ignores the covariates: every patient has the same chance of each arm."""
-
-    words: str
-    chances: tuple[float, ...]
-
-
-def comparators(arms: Sequence[str], budget: float | None) -> dict[str, Comparator]:
-    """Return every comparator. The chances follow the columns of the scores."""
+def comparators(arms: Sequence[str], budget: float | None) -> dict[str, tuple[float, ...]]:
+    """Return the policies that ignore the covariates, as every patient's chance of each arm."""
     if len(arms) > 2:
-        sure = np.eye(len(arms)).tolist()
-        return {k: Comparator(policy_name(arms, a), tuple(sure[a])) for a, k in enumerate(arms)}
+        return dict(zip(arms, map(tuple, np.eye(len(arms)).tolist()), strict=True))
     share = budget or 0
-    return {
-        "all": Comparator("treating everyone", (0, 1)),
-        "none": Comparator("treating nobody", (1, 0)),
-        "random": Comparator("spending the budget at random", (1 - share, share)),
-    }
+    return {"all": (0, 1), "none": (1, 0), "random": (1 - share, share)}
 
 
-def rivals(arms: Sequence[str], budget: float | None) -> dict[str, Comparator]:
+def rivals(arms: Sequence[str], budget: float | None) -> dict[str, tuple[float, ...]]:
     """Return the comparators that a rule must beat. A budget puts treat-all out of reach."""
     every = comparators(arms, budget)
     names = arms if len(arms) > 2 else ("all" if budget is None else "random", "none")
@@ -74,7 +60,7 @@ def reported_terms(scores: Scores, decisions: Array, budget: float | None) -> di
         "value": value,
         **{value_name(arms, arm): own[arm] for arm in reversed(range(len(arms)))},
         **{difference_name(arms, b, a): own[b] - own[a] for a, b in pairs},
-        **{f"gain_over_{k}": value - scores.gamma @ other.chances for k, other in others.items()},
+        **{f"gain_over_{k}": value - scores.gamma @ chances for k, chances in others.items()},
     }
 
 

@@ -98,14 +98,15 @@ def diagnose(fit: Nuisances, estimator: str = "acw", recorded: Study | None = No
             found.append(problem)
     if study.has_target and estimator in SOURCE_ONLY:
         found.append(
-            f"The estimator {estimator!r} ignores the target: its values describe the source "
-            "population. Use 'acw' for the target's."
+            "The figures describe the source population, and not the target. The estimator "
+            f"{estimator!r} ignores the target. Use 'acw' for its values."
         )
     if ess is not None and ess < study.n / 4:
         found.append(
-            f"The effective sample size is {ess:.1f}, under a quarter of the {study.n:,} source "
-            "patients, so a few of them carry the answer. Find the covariates that differ most "
-            "in the balance table, and consider a narrower target."
+            f"The {study.n:,} source patients are so unlike the target's that they count for only "
+            f"{ess:,.0f} like them. That effective sample size is under a quarter, so a few "
+            "patients carry the answer. Find the covariates that differ most in the balance "
+            "table, and consider a narrower target."
         )
     if fit.estimand.good_event and not (study.event == 2).any():
         found.append(
@@ -173,14 +174,17 @@ def weight_summary(fit: Nuisances, calibrated: bool, found: list[str]) -> pd.Dat
         "treatment": "Simplify the propensity model, or give the known randomisation probability",
         "censoring": "Try a shorter horizon, or a simpler censoring model",
     }
+    heavy = "A few patients stand in for very many others, so the result may be unstable."
     for name, remedy in remedies.items():
         if floored[name]:
             found.append(
-                f"The floor of {floor:g} capped the {name} weight of {floored[name]} source "
-                f"row{'s' * int(floored[name] > 1)}. {remedy}, and see if another floor matters."
+                f"{heavy} The floor of {floor:g} capped the {name} weight of {floored[name]} "
+                f"source row{'s' * int(floored[name] > 1)}. {remedy}, and see if another floor matters."
             )
         elif weights[name].max() > LARGE_WEIGHT:
-            found.append(f"The largest {name} weight is {weights[name].max():.0f}. {remedy}.")
+            found.append(
+                f"{heavy} The largest {name} weight is {weights[name].max():.0f}. {remedy}."
+            )
     # A patient who had no chance of the other arm has a small weight, so no weight shows it.
     slight = 2 / LARGE_WEIGHT / len(fit.study.arms)  # a tenth of an equal share
     one_sided = (fit.chances.min(axis=1) < slight).mean()
@@ -198,12 +202,13 @@ def proportional_hazards(fit: Nuisances, found: list[str]) -> pd.DataFrame | Non
     if fit.models.learner != "cox" or fit.models.outcome_learner is not None:
         return None
     tables: dict[str, pd.DataFrame] = {}
-    for (arm, name), process in product(enumerate(fit.study.arm_names), fit.study.processes):
+    group = {name: fit.study.names.group(arm) for arm, name in enumerate(fit.study.arm_roles)}
+    for (arm, name), process in product(enumerate(group), fit.study.processes):
         model, competing = fit.survival_model(process, arm), process == "competing"
         if isinstance(model, CoxModel) and len(model.times) > 2 and not model.penalised:
             table = _schoenfeld_test(fit, arm, 1 + competing, model)
             if table is None:
-                fit.notes.append(f"Proportional hazards could not be tested in the {name} arm.")
+                fit.notes.append(f"Proportional hazards could not be tested in {group[name]}.")
             elif len(table):
                 table = table.add_suffix(", competing event" * competing, axis=0)
                 tables[name] = pd.concat([tables.get(name), table])
@@ -212,8 +217,9 @@ def proportional_hazards(fit: Nuisances, found: list[str]) -> pd.DataFrame | Non
     table = pd.concat(tables, names=["arm", "term"])
     doubtful = table[table["p"] < PH_LEVEL / len(table)]  # Bonferroni: there are many terms
     if len(doubtful):
-        terms = [f"{term} ({arm} arm, p = {p:.1g})" for (arm, term), p in doubtful["p"].items()]
+        terms = [f"{term} (p = {p:.1g}) in {group[a]}" for (a, term), p in doubtful["p"].items()]
         found.append(
+            "One of the statistical models fits imperfectly, which the method is built to bear. "
             f"Hazards may not be proportional in {listing(terms, 4)}. ACW and DR stay valid if "
             "their weights are right. Compare with --learner forest, or revise --outcome-model."
         )

@@ -12,7 +12,8 @@ from itrlab.advice import Advice, Evidence, for_patients
 from itrlab.errors import require_choice, require_two_arms
 from itrlab.estimands import Estimand
 from itrlab.estimators import judge, score
-from itrlab.inference.comparators import Comparator, difference_name, gain_name, rivals, value_name
+from itrlab.inference.agreement import Gap
+from itrlab.inference.comparators import difference_name, gain_name, rivals, value_name
 from itrlab.inference.diagnostics import Diagnostics
 from itrlab.inference.honest import Honest
 from itrlab.inference.incidence import Incidences, incidence
@@ -46,6 +47,7 @@ class Findings:
     failed_resamples: int = 0
     relearned: Sequence[Rule] = field(default_factory=list)
     evidence: Evidence | None = None
+    gaps: Sequence[Gap] = ()
 
     @property
     def advice(self) -> Advice | None:
@@ -133,8 +135,8 @@ class Findings:
         return self.rule_class.budget if self.rule_class else None
 
     @property
-    def rivals(self) -> Mapping[str, Comparator]:
-        """The comparators that the rule must beat."""
+    def rivals(self) -> Mapping[str, tuple[float, ...]]:
+        """The comparators that the rule must beat, as every patient's chance of each arm."""
         return rivals(self.study.arms, self.budget)
 
     @property

@@ -35,7 +35,7 @@ def require_early_ends(study: Study, horizon: float) -> None:
 def follow_up(study: Study, estimand: Estimand, found: list[str]) -> pd.DataFrame:
     """Compare each arm's follow-up with the horizon, and refuse a horizon beyond it."""
     horizon, rows = estimand.horizon, {}
-    for arm, name in enumerate(study.arm_names):
+    for arm, name in enumerate(study.arm_roles):
         time, event = study.time[study.treatment == arm], study.event[study.treatment == arm]
         rows[name] = {
             "patients": len(time),
@@ -47,10 +47,12 @@ def follow_up(study: Study, estimand: Estimand, found: list[str]) -> pd.DataFram
             "survival at horizon": kaplan_meier(time, event, horizon),
         }
     short = {name: row for name, row in rows.items() if row["longest follow-up"] < horizon}
+    names, until = study.names, study.names.duration(horizon)
+    group = {name: names.group(arm) for arm, name in enumerate(rows)}
     if open_ended := [name for name, row in short.items() if row["survival at horizon"] >= 0.05]:
         name = min(open_ended, key=lambda name: rows[name]["longest follow-up"])
         raise InputError(
-            f"The horizon {horizon:g} lies beyond the follow-up of the {name} arm, of which "
+            f"The horizon {horizon:g} lies beyond the follow-up of {group[name]}, of which "
             f"{rows[name]['survival at horizon']:.0%} were still free of the event. The longest "
             f"horizon that the data support is {rows[name]['longest follow-up']:.12g}. Shorten "
             f"it, and check that it is in the units of {study.time_name!r}."
@@ -58,18 +60,20 @@ def follow_up(study: Study, estimand: Estimand, found: list[str]) -> pd.DataFram
     for name, row in rows.items():
         if name in short:
             found.append(
-                f"The horizon {horizon:g} lies beyond the {name} arm's follow-up, which ends at "
-                f"{row['longest follow-up']:g} with {row['survival at horizon']:.1%} event-free. "
-                "The curve is held flat from there. A shorter horizon avoids that assumption."
+                f"Nobody in {group[name]} was followed for {names.span(horizon)}. The horizon "
+                f"{until} lies beyond its follow-up, which ends at {row['longest follow-up']:g} "
+                f"with {row['survival at horizon']:.1%} event-free. The curve is held flat from "
+                "there. A shorter horizon avoids that assumption."
             )
         elif row["followed to horizon"] < FEW_AT_RISK and row["censored before horizon"]:
             found.append(
-                f"Only {row['followed to horizon']} of the {name} arm's patients were followed to "
-                "the horizon, so the end of its curve is uncertain. Try a shorter horizon."
+                f"Only {row['followed to horizon']} of the patients in {group[name]} were followed "
+                f"to the horizon of {until}, so the end of its curve is uncertain. Try a shorter "
+                "horizon."
             )
         if not row["events by horizon"]:
             found.append(
-                f"The {name} arm has no events by the horizon, so its curve is flat and "
+                f"There are no events by the horizon in {group[name]}, so its curve is flat and "
                 "the intervals show too little uncertainty. Check the event coding and the horizon."
             )
     table = pd.DataFrame.from_dict(rows, orient="index")
@@ -124,7 +128,7 @@ def rarely_followed(fit: Nuisances, who: Population, found: list[str]) -> None:
         x = study.features(fit.models.formula(process, arm)).pooled[rows]
         return np.exp(-fit.survival_model(process, arm).cumulative_hazard(x, time)[:, 0])
 
-    for arm, name in enumerate(study.arm_names):
+    for arm in range(len(study.arms)):
         low = chance("censoring", arm, just_before(horizon)) < LOW_CHANCE
         if not low.any():
             continue
@@ -132,7 +136,9 @@ def rarely_followed(fit: Nuisances, who: Population, found: list[str]) -> None:
         # Under 1% of all patients cannot move a value much, however few the survivors are.
         if survivors @ low >= max(NOTABLE_SHARE * survivors.sum(), 0.01):
             found.append(
-                f"In the {name} arm, {survivors @ low / survivors.sum():.0%} of the {who.name}'s "
+                f"Some kinds of patient were seldom followed for {study.names.span(horizon[0])}. "
+                f"In {study.names.group(arm)}, "
+                f"{survivors @ low / survivors.sum():.0%} of the {who.name}'s "
                 f"likely survivors have under a {LOW_CHANCE:.0%} chance of being followed to the "
                 f"horizon, so their outcomes are mostly extrapolated. {_mark(study, rows, low)}"
                 "Try a shorter horizon."

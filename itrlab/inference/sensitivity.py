@@ -112,7 +112,7 @@ def analyse_sensitivity(
     delta: float,
 ) -> Sensitivity:
     """Bound the gains of a rule, and benchmark δ against the measured covariates."""
-    treats = {name: rival.chances[1] for name, rival in rivals(fits[0].study.arms, budget).items()}
+    treats = {name: chances[1] for name, chances in rivals(fits[0].study.arms, budget).items()}
     differ = {k: treated_share * (1 - b) + (1 - treated_share) * b for k, b in treats.items()}
     tables = [_leave_each_out(fit, rule, treats) for fit in fits]
     moves = pd.concat(tables).groupby(level=0).mean()

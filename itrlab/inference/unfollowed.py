@@ -39,7 +39,7 @@ def unfollowed_groups(
     """
     # All together first, where the evidence is strongest.
     arms = {"either arm" if len(study.arms) == 2 else "any arm": np.ones(study.n, bool)}
-    arms |= {f"the {name} arm": study.treatment == arm for arm, name in enumerate(study.arm_names)}
+    arms |= {study.names.group(arm): study.treatment == arm for arm in range(len(study.arms))}
     level, owner = LEVEL / (len(arms) * len(study.covariates)), owners(study.covariates)
     named, lost, grave = np.zeros(len(study.x), bool), np.zeros(len(study.x), bool), []
     for where, arm in arms.items():
@@ -60,8 +60,9 @@ def unfollowed_groups(
                 continue
             found.append(
                 f"No patient with {listing(group.words for group in groups)} was followed to the "
-                f"horizon {horizon:g} in {where}, though many were still free of the event when "
-                f"their follow-up ended, by {max(group.longest for group in groups):g}. They are "
+                f"horizon {study.names.duration(horizon)} in {where}, though many were still free "
+                f"of {study.names.event} when their follow-up ended, by "
+                f"{study.names.duration(max(group.longest for group in groups))}. They are "
                 f"{share:.1%} of the {who.name}, and the data cannot say how they fare later. "
                 "Shorten the horizon, or leave such patients out of both samples."
             )

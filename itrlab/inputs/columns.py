@@ -115,6 +115,11 @@ class Column:
             return value
         return self.value_labels.get(key(value), value)
 
+    def labels_in(self, rows: Array) -> list[str]:
+        """Return the labels that occur in the flagged rows."""
+        codes, labels = self.labels()
+        return [labels[code] for code in np.unique(codes[rows & (codes >= 0)])]
+
     def is_text(self) -> bool:
         """Tell whether the column holds labels, and not numbers."""
         return self.cells.dtype.kind == "O" and not all(map(_is_number, self.labels()[1][:100]))

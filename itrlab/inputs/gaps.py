@@ -78,7 +78,8 @@ class Gaps:
     def warn_of_bias(self, lost: Array, how: str, remarks: Remarks) -> None:
         """Warn if these rows, which were left out for their gaps, are unlike the others."""
         if bias := self._bias(lost):
-            remarks.warnings.append(f"Rows with missing values were dropped {how}. {bias[0]}")
+            lead = f"Rows with missing values were dropped {how}, which may bias the result."
+            remarks.warnings.append(f"{lead} {bias[0]}")
             remarks.failures += remarks.warnings[-1:] * bias[1]
 
     def _refusal(self, incomplete: Array, no_outcome: Array, empty: Array, remarks: Remarks) -> str:

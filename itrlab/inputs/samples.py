@@ -39,6 +39,8 @@ class Sample:
     ids: pd.Series | None = None
     # The table with the rows that a filter lost only to blanks, and flags for those rows.
     before_blanks: tuple[pd.DataFrame, Array] | None = None
+    # The labels of the arms that are not compared, and the number of their rows.
+    other_arms: tuple[Sequence[str], int] = ((), 0)
 
     def __post_init__(self) -> None:
         self.table = table_name(self.frame, self.role)
@@ -78,6 +80,18 @@ class Sample:
     def store(self, name: str, values: Array) -> None:
         """Remember what a column was read as."""
         self.values[name], self.columns[name] = values, self.find(name)
+
+    @property
+    def flow(self) -> dict[str, int]:
+        """How many rows were read, and how many went each way."""
+        read, chosen, kept = len(self.kept), int(self.selected.sum()), int(self.kept.sum())
+        lost = {"filtered": read - chosen, "other arms": self.other_arms[1]}
+        return {
+            "read": read,
+            **lost,
+            "dropped": chosen - lost["other arms"] - kept,
+            "analysed": kept,
+        }
 
     def matrix(self, names: Sequence[str]) -> Array:
         """Return the values of these columns, side by side."""
@@ -181,6 +195,7 @@ def _read_outcomes(source: Sample, roles: Roles, problems: Problems) -> tuple[st
         else:
             given, arms = outcomes.read_arms(column, roles.arms, roles.treated_value, notes)
         source.store(roles.treatment, given)
+        source.other_arms = column.labels_in(given == -1), np.count_nonzero(given == -1)
         source.keep(given != -1)
     for column in source.columns.values():
         notes += coding.spelling_note(column.name, [column], None)

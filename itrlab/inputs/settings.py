@@ -119,7 +119,7 @@ class Origin:
 
     `filters` has the conditions of the "source", and of the "target" if that has rows.
     `selected` and `ids` describe the patients who get advice: the target's, or else the source's.
-    The first flags the rows of their table that met the filters.
+    The first flags the rows of their table that met the filters. `flow` counts each table's rows.
     """
 
     steps: Sequence[str] = ()
@@ -129,17 +129,20 @@ class Origin:
     na_values: Mapping[str, Sequence[str]] = field(default_factory=dict)
     selected: Array | None = None
     ids: pd.Series | None = None
+    flow: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, source: Sample, target: Sample | None) -> Self:
         """Return the record of two samples that have been read."""
         patients, remarks = target or source, source.remarks
+        samples = {one.role.removeprefix("the "): one for one in (source, target) if one}
         return cls(
             remarks.steps,
             [in_users_terms(failure) for failure in remarks.failures],
-            {one.role.removeprefix("the "): one.conditions for one in (source, target) if one},
+            {role: one.conditions for role, one in samples.items()},
             patients.frame.attrs.get("own_names", {}),
             patients.frame.attrs.get("missing_codes", {}),
             patients.selected,
             patients.ids,
+            {role: one.flow for role, one in samples.items()},
         )

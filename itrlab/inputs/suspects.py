@@ -81,7 +81,7 @@ def look_at(column: Column, x: Array | None, codes_only: bool, remarks: Remarks)
         if codes:
             option = flag("na-values", *(f"{column.name}={code}" for code in codes))
             remedy = f"They count as real values. Correct them, or if missing use {option}."
-        remarks.warnings.append(f"{text} {remedy}")
+        remarks.warnings.append(f"Some values of {column.name!r} may not be real. {text} {remedy}")
 
 
 def odd_values(

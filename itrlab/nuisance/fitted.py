@@ -300,7 +300,7 @@ class Nuisances:
         seen = x.take(rows, axis=0)
         model = self._cache[key] = learner.fit(seen, time, 1 * ended, seed)
         name = "competing event's" if code == 2 else process
-        self._note(f"{name} model of the {study.arm_names[arm]} arm", model, formula, seen)
+        self._note(f"{name} model of {study.names.group(arm)}", model, formula, seen)
         return model
 
     def _key(self, quantity: str, fold: int | None = None, arm: int | None = None) -> _Key:

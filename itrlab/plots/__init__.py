@@ -1,15 +1,21 @@
 """Figures for analyses and simulations. Each function returns a matplotlib figure."""
 
-from itrlab.plots.diagnostics import balance, cumulative_incidence, kaplan_meier, overlap, weights
+from itrlab.plots.diagnostics import balance, overlap, weights
+from itrlab.plots.effects import headline, subgroups, thirds
+from itrlab.plots.over_time import (
+    curves,
+    differences,
+    kaplan_meier,
+    observed_curves,
+    survival_curves,
+)
 from itrlab.plots.results import (
     budget_curve,
     estimators,
-    incidence_curves,
     recommendations,
     search_history,
     sensitivity,
     stability,
-    survival_curves,
     values,
 )
 from itrlab.plots.simulations import box_plots, by_size
@@ -22,18 +28,22 @@ __all__ = [
     "box_plots",
     "budget_curve",
     "by_size",
-    "cumulative_incidence",
+    "curves",
+    "differences",
     "estimators",
     "flow_chart",
-    "incidence_curves",
+    "headline",
     "kaplan_meier",
     "mark_synthetic",
+    "observed_curves",
     "overlap",
     "recommendations",
     "search_history",
     "sensitivity",
     "stability",
+    "subgroups",
     "survival_curves",
+    "thirds",
     "use_style",
     "values",
     "weights",

@@ -6,11 +6,9 @@ from matplotlib.ticker import MaxNLocator
 
 from itrlab._support.arrays import is_continuous
 from itrlab.errors import InputError
-from itrlab.estimands import CAUSES
 from itrlab.inference.diagnostics import patient_weights
-from itrlab.inference.follow_up import aalen_johansen
 from itrlab.plots.fonts import any_script
-from itrlab.plots.style import ARM_COLOURS, ARM_DASHES, BLUE, COLOURS, GREY, figure, literal
+from itrlab.plots.style import BLUE, COLOURS, figure, literal
 from itrlab.result import Result
 from itrlab.study import Study
 
@@ -80,42 +78,4 @@ def weights(result: Result) -> Figure:
         ax.hist(values, np.linspace(0, max(values.max(), 2) * 1.02, 30), color=BLUE, log=True)
         ax.set_xlabel(f"{name.capitalize()} weight")
     axes[0].set_ylabel("Patients (log scale)")
-    return fig
-
-
-@any_script
-def kaplan_meier(study: Study, horizon: float | None = None) -> Figure:
-    """Plot lifelines' Kaplan-Meier curve for each arm of the source: free of any event."""
-    from lifelines import KaplanMeierFitter
-
-    fig, ax = figure()
-    for arm, name in enumerate(study.arm_names):
-        rows, dash = study.treatment == arm, ("--", "-", *ARM_DASHES[2:])[arm]
-        curve = KaplanMeierFitter().fit(study.time[rows], study.event[rows] > 0)
-        look = {"color": ARM_COLOURS[arm], "ls": dash, "ci_show": len(study.arms) < 5}
-        curve.plot_survival_function(ax=ax, label=literal(name), **look)
-    if horizon is not None:
-        ax.axvline(horizon, color=GREY, ls=":", label="horizon")
-    free = f"Share free of {'either' if study.competing else 'the'} event"
-    ax.set(xlabel=f"Time ({literal(study.time_name)})", ylabel=free, ylim=(0, 1.02))
-    ax.legend()
-    return fig
-
-
-@any_script
-def cumulative_incidence(study: Study, horizon: float | None = None) -> Figure:
-    """Plot each cause's Aalen-Johansen curve for each arm of the source, with no adjustment."""
-    fig, (axes,) = figure(1, len(study.processes), sharey=True, squeeze=False)
-    for arm, name in enumerate(study.arm_names):
-        rows = study.treatment == arm
-        times, shares = aalen_johansen(study.time[rows], study.event[rows])
-        for ax, share in zip(axes, shares, strict=False):
-            look = {"color": ARM_COLOURS[arm], "ls": ARM_DASHES[arm], "label": literal(name)}
-            ax.step(np.append(0, times), np.append(0, share), where="post", lw=2, **look)
-    for ax, cause in zip(axes, CAUSES, strict=False):
-        if horizon is not None:
-            ax.axvline(horizon, color=GREY, lw=0.8, label="horizon")
-        ax.set(title=f"The {cause}", xlabel=f"Time ({literal(study.time_name)})")
-    axes[0].set(ylabel="Cumulative incidence", ylim=(0, None))
-    fig.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
     return fig

@@ -1,8 +1,10 @@
 """Labels in any script: in an installed font that has it, or else as numbers with a key."""
 
 import re
-from collections.abc import Callable
-from contextlib import suppress
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import replace
 from functools import cache, wraps
 from itertools import groupby
@@ -17,6 +19,20 @@ from itrlab._support.parallel import aside
 
 P = ParamSpec("P")
 _tags: dict[str, str] = {}  # a word keeps its number from one figure to the next
+_as_text = ContextVar("as_text", default=False)
+
+
+@contextmanager
+def as_text() -> Iterator[None]:
+    """Leave every word as it is, for a figure whose viewer will draw it with fonts of its own."""
+    token = _as_text.set(True)
+    try:
+        with warnings.catch_warnings():
+            # Here the fonts only measure the words.
+            warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+            yield
+    finally:
+        _as_text.reset(token)
 
 
 def _lacking(font: str, text: str) -> set[str]:
@@ -60,6 +76,8 @@ def _families(characters: frozenset[str]) -> tuple[str, ...]:
 
 def drawable(text: str) -> str:
     """Put a number in the place of each word that no installed font can draw."""
+    if _as_text.get():
+        return text
     lacking, parts = _lacking(findfont(FontProperties()), text), []
     for foreign, characters in groupby(text, lacking.__contains__):
         word = "".join(characters)
@@ -75,6 +93,8 @@ def any_script(plot: Callable[P, Figure]) -> Callable[P, Figure]:
     @wraps(plot)
     def with_fonts(*args: P.args, **options: P.kwargs) -> Figure:
         fig = plot(*args, **options)
+        if _as_text.get():
+            return fig
         labels = fig.findobj(Text)
         shown = "".join(label.get_text().replace("\n", "") for label in labels)
         if extra := _families(frozenset(_lacking(findfont(FontProperties()), shown))):

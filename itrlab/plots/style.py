@@ -2,12 +2,15 @@
 
 import textwrap
 from typing import Any
-from unicodedata import east_asian_width
+from unicodedata import category, east_asian_width
 
 import matplotlib.pyplot as plt
+import pandas as pd
 from cycler import cycler
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from itrlab.plots.fonts import drawable
 from itrlab.rules import Rule
@@ -29,30 +32,36 @@ ARM_MARKERS = "xo^sDv+*"
 ARM_DASHES = (":", "--", "-.") * 3
 
 
+STYLE: dict[str, Any] = {
+    "figure.figsize": (6.6, 3.4),
+    "figure.dpi": 130,
+    "figure.constrained_layout.use": True,
+    "figure.facecolor": "white",  # opaque, so that labels stay legible on a dark page
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY]),
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+}
+
+
 def use_style() -> None:
     """Set matplotlib's defaults to those of the book."""
-    plt.rcParams.update(
-        {
-            "figure.figsize": (6.6, 3.4),
-            "figure.dpi": 130,
-            "figure.constrained_layout.use": True,
-            "figure.facecolor": "white",  # opaque, so that labels stay legible on a dark page
-            "font.size": 10,
-            "axes.titlesize": 10,
-            "axes.spines.top": False,
-            "axes.spines.right": False,
-            "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY]),
-            "legend.frameon": False,
-            "legend.fontsize": 9,
-        }
-    )
+    plt.rcParams.update(STYLE)
 
 
 def figure(
-    rows: int = 1, columns: int = 1, height: float = 3.4, **options: Any
+    rows: int = 1, columns: int = 1, height: float = 3.4, width: float = 6.6, **options: Any
 ) -> tuple[Figure, Any]:
-    """Return a figure as wide as the page, and its axes."""
-    return plt.subplots(rows, columns, figsize=(6.6, height), layout="constrained", **options)
+    """Return a figure, by default as wide as the page, and its axes."""
+    return plt.subplots(rows, columns, figsize=(width, height), layout="constrained", **options)
+
+
+def band(ax: Axes, x: ArrayLike, limits: pd.DataFrame, colour: str, alpha: float = 0.15) -> Artist:
+    """Shade the space between two columns."""
+    return ax.fill_between(x, *limits.to_numpy(float).T, color=colour, alpha=alpha, lw=0)
 
 
 def mark_rejected(ax: Axes, rule: Rule) -> None:
@@ -64,7 +73,9 @@ def mark_rejected(ax: Axes, rule: Rule) -> None:
 
 def literal(text: object, width: int = 28) -> str:
     """Wrap a user's label, and keep its dollar signs from starting mathematics."""
-    label = drawable(str(text))
+    label = drawable("".join(c if category(c) != "Cc" else " " for c in str(text)))
+    if label.startswith("_"):  # or a legend would leave it out
+        label = "\N{ZERO WIDTH SPACE}" + label
     wide = sum(east_asian_width(c) in "WF" for c in label)  # each takes the room of two letters
     if wide:
         width = width * len(label) // (len(label) + wide)

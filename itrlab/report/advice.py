@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from itrlab.advice import Advice, Evidence, called
+from itrlab.advice import Advice, Evidence
 from itrlab.errors import joined
 from itrlab.estimators import SOURCE_ONLY
 from itrlab.inference.answer import (
@@ -16,7 +16,11 @@ from itrlab.inference.answer import (
 from itrlab.inference.findings import Findings
 from itrlab.inputs.covariates import decode
 from itrlab.report.causes import caution
-from itrlab.report.words import failure, number_format, warnings
+from itrlab.report.doubts import failure, warnings
+from itrlab.report.policies import rival
+from itrlab.report.scale import Scale, capital
+
+OTHER_GROUNDS = "on other grounds, such as harms, cost and the patient's wishes"
 
 
 def advise(result: Findings) -> Advice | None:
@@ -25,83 +29,71 @@ def advise(result: Findings) -> Advice | None:
         return None
     if has_failed(result):
         return Advice("undecided", None, failure(result), "the analysis failed")
-    (kind, arm), spec = answer(result), number_format(result)
+    (kind, arm), scale = answer(result), Scale.of(result)
     caveat = ""
     if result.study.has_target and result.estimator in SOURCE_ONLY:
         caveat = " This is advice for patients like the source's, not the target's."
     first = caution(result)
-    but = "; mind the competing events" * bool(first)
+    but, lead = "; mind the competing events" * bool(first), first + " ".join(instruction(result))
     if kind == "personalise":
-        sentence = first + _use_the_rule(result, spec) + caveat
-        return Advice(kind, None, sentence, f"the rule is supported{but}")
+        return Advice(kind, None, lead + caveat, f"the rule is supported{but}")
 
-    limit = open_gain(result)
-    lead = _undecided(result, spec) if arm is None else _one_arm(result, spec)
+    limit, alike = open_gain(result), "a lottery" if _rationed(result) else "one arm for all"
     sentence = (
-        f"{first}{lead} The data leave open a gain from personalising of up to {limit:{spec}} "
-        f"for the best rule, and up to {learned_gain_limit(result):{spec}} for one that this "
-        f"search learns from a study of this size.{caveat}"
+        f"{lead} No rule is shown to do better than {alike}. The data leave open a gain from "
+        f"personalising of up to {scale.amount(limit)} for the best rule, and up to "
+        f"{scale.amount(learned_gain_limit(result))} for one that this search learns "
+        f"from a study of this size.{caveat}"
     )
     if arm is None:
         return Advice(kind, None, sentence, f"the data do not decide{but}", limit)
     return Advice(kind, result.study.arms[arm], sentence, f"better on average{but}", limit)
 
 
-def _use_the_rule(result: Findings, spec: str) -> str:
-    name, gain = min(result.gains.items(), key=lambda pair: pair[1].estimate)
-    doubt = " The evidence is only just enough." * bool(result.honest and result.honest.borderline)
-    return (
-        "Use this rule, for patients within the source's range. It adds about "
-        f"{gain:{spec}} to the {result.outcome}, compared with the next best choice, which "
-        f"is {result.rivals[name].words}.{doubt}"
-    )
-
-
-def _one_arm(result: Findings, spec: str) -> str:
-    study, (best, closest) = result.study, best_arm(result)
-    what, beside = f"the {'control' if best == study.arms[0] else 'treatment'}", ""
-    if len(study.arms) > 2:
-        what, beside = called(best), f", compared with {called(closest)}, its closest rival"
-    return (
-        f"Give everyone {what} ({study.treatment_name} = {best}). On average it adds "
-        f"{result.difference(best, closest):{spec}} to the {result.outcome}{beside}, and no rule "
-        "is shown to do better."
-    )
-
-
-def _undecided(result: Findings, spec: str) -> str:
-    arms, outcome = result.study.arms, result.outcome
-    if len(arms) > 2:
-        return _undecided_among_several(result, spec)
-    effect = result.difference(arms[1], arms[0])
-    if effect.above_zero:
-        return (
-            f"The data do not decide who should be treated. Treatment adds {effect:{spec}} to the "
-            f"{outcome} on average, but the budget does not cover everyone, and no rule is shown "
-            "to beat a lottery. Share it out by lot, or on other fair grounds."
+def instruction(result: Findings) -> tuple[str, str]:
+    """Return what to do, in one sentence, and then how much is at stake."""
+    kind, scale, names = answer(result)[0], Scale.of(result), result.study.names
+    if kind == "personalise":
+        name, gain = min(result.gains.items(), key=lambda pair: pair[1].estimate)
+        doubt = " The evidence is only just enough." * bool(
+            result.honest and result.honest.borderline
         )
-    return (
-        "The data do not decide. Keep to present practice, or choose on other grounds, such as "
-        f"harms, cost and the patient's wishes. The average effect of treatment "
-        f"({result.study.treatment_name} = {arms[1]}, against {arms[0]}) on the {outcome} "
-        f"is {effect:{spec}}, and no rule is shown to do better than one arm for all."
-    )
-
-
-def _undecided_among_several(result: Findings, spec: str) -> str:
-    arms, (best, closest), worse = result.study.arms, best_arm(result), worse_arms(result)
+        return "Use this rule, for patients within the source's range.", (
+            f"{capital(scale.adds('it', gain))}, compared with the next best choice, which is "
+            f"{rival(result, name)}.{doubt}"
+        )
+    (best, closest), arms = best_arm(result), result.study.arms
+    lead = result.difference(best, closest)
+    against = f"compared with {names.of(closest)}{', its closest rival' * (len(arms) > 2)}"
+    if kind == "one_arm":
+        action = f"Give {names.of(best)} to everyone."
+        return action, f"{capital(scale.adds('it', lead))}, on average, {against}."
+    size = f"{scale.adds(names.of(best), lead)}, {against}"
+    if _rationed(result):
+        return f"The data do not decide who should get {names.of(best)}.", (
+            f"On average, {size}. But the budget does not cover everyone. Share it out by lot, or "
+            "on other fair grounds."
+        )
+    unsure = f"The best estimate is that {size}, but it may be no better, or worse."
+    if len(arms) == 2:
+        return f"The data do not decide between {joined(names.arms)}.", (
+            f"Keep to present practice, or choose {OTHER_GROUNDS}. {unsure}"
+        )
+    worse = worse_arms(result)
     left = [arm for arm in arms if arm not in worse]
     shown = "no arm is"
     if worse:
-        shown = f"{joined(map(called, worse))} {'is' if len(worse) == 1 else 'are'}"
-    return (
-        f"The data do not decide among {joined(map(called, left if len(left) > 1 else arms))}. "
-        "Choose on other grounds, such as harms, cost and the patient's wishes. Allowing for every "
-        f"comparison, {shown} shown to be worse than another arm on average. The highest estimate "
-        f"of the {result.outcome} is that of {called(best)}, which leads {called(closest)} by "
-        f"{result.difference(best, closest):{spec}}. No rule is shown to do better than one arm "
-        "for all."
+        shown = f"{joined(map(names.of, worse))} {'is' if len(worse) == 1 else 'are'}"
+    return f"The data do not decide among {joined(map(names.of, left if left[1:] else arms))}.", (
+        f"Choose {OTHER_GROUNDS}. Allowing for every comparison, {shown} shown to be worse than "
+        f"another arm on average. {unsure}"
     )
+
+
+def _rationed(result: Findings) -> bool:
+    """Tell whether the treatment is shown to be better, and yet cannot go to everyone."""
+    arms = result.study.arms
+    return result.budget not in (None, 1) and result.difference(arms[1], arms[0]).above_zero
 
 
 def evidence(result: Findings) -> Evidence:
@@ -117,6 +109,7 @@ def evidence(result: Findings) -> Evidence:
             "horizon": float(estimand.horizon),
             "label": result.outcome,
             **({"competing_weight": float(estimand.competing_weight)} if study.competing else {}),
+            **({"time_unit": study.names.time_unit} if study.names.time_unit else {}),
             **({"good_event": True} if estimand.good_event else {}),
         },
         honest_gains={k: g.to_dict() for k, g in result.gains.items()} if result.honest else None,
@@ -127,4 +120,5 @@ def evidence(result: Findings) -> Evidence:
         na_values=study.origin.na_values,
         target_columns=study.origin.target_columns,
         filters=study.origin.filters if any(study.origin.filters.values()) else {},
+        arm_names=study.names.given,
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from itrlab.advice import Evidence, called
+from itrlab.advice import Evidence
 from itrlab.errors import joined, listing
 from itrlab.inputs.columns import find
 from itrlab.inputs.covariates import Covariate
@@ -19,10 +19,8 @@ def applied(rule: Rule, patients: pd.DataFrame, advised: pd.DataFrame) -> str:
     """Return the advice, the count of patients and any warnings, for a terminal."""
     decisions, evidence = advised["recommendation"], rule.evidence
     count = f"The rule treats {decisions.sum():,} of {len(decisions):,} patients."
-    if rule.arms:
-        shares = joined(
-            f"{called(a)} to {(decisions == i).sum():,}" for i, a in enumerate(rule.arms)
-        )
+    if rule.spoken:
+        shares = joined(f"{a} to {(decisions == i).sum():,}" for i, a in enumerate(rule.spoken))
         count = f"The rule gives {shares} of {len(decisions):,} patients."
         count += " The column 'recommendation' numbers the arms in that order, from 0."
     if decisions.isna().any():

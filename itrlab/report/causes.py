@@ -8,6 +8,9 @@ from itrlab.estimators import LABELS, judge
 from itrlab.inference.answer import trade_offs
 from itrlab.inference.findings import Findings
 from itrlab.inference.standard_errors import Estimate
+from itrlab.inputs.names import COMPETING
+from itrlab.report.policies import policies
+from itrlab.report.scale import CHANCES
 
 
 def bought(result: Findings) -> list[str]:
@@ -27,10 +30,12 @@ def _warning(result: Findings, policy: str, other: str) -> str:
         remedy = "Judge whether the gain is worth that: the value may understate such a harm."
     elif net.above_zero:
         remedy = f"Some rise is natural, as those spared one event may have the other. {remedy}"
+    name, names, points = policies(result), result.study.names, CHANCES.amount
+    which = f" ({names.competing})" * (names.competing != COMPETING)
     return (
-        f"The gain comes with more competing events. With '{policy}' in place of '{other}', their "
-        f"probability changes by {_points(excess)}, the event's by {_points(change)}, and that of "
-        f"neither by {_points(net)}. {remedy}"
+        f"The gain comes with more competing events{which}. With '{name[policy]}' in place of "
+        f"'{name[other]}', their probability changes by {points(excess)}, that of {names.event} "
+        f"by {points(change)}, and that of neither by {points(net)}. {remedy}"
     )
 
 
@@ -38,30 +43,29 @@ def caution(result: Findings) -> str:
     """Return what must be said before any advice that a gain of that kind has swayed."""
     if not (result.incidence and (pairs := trade_offs(result))):
         return ""
-    more = joined(f"'{policy}' makes it more common than '{other}'" for policy, other in pairs)
+    name, competing = policies(result), result.study.names.competing
+    more = joined(
+        f"'{name[own]}' makes it more common than '{name[other]}'" for own, other in pairs
+    )
     falls = [result.incidence.difference("neither", other, policy) for policy, other in pairs]
     if any(fall.above_zero for fall in falls) and not result.estimand.good_event:
         return (
-            f"If the competing event is a harm, do not follow this advice: {more}, and fewer "
+            f"If {competing} is a harm, do not follow this advice: {more}, and fewer "
             "patients stay free of both events. "
         )
-    return f"Weigh the competing event before you act: {more}. "
+    return f"Weigh {competing} before you act: {more}. "
 
 
-def _points(difference: Estimate) -> str:
-    """Give a difference of two probabilities in percentage points."""
-    scaled = Estimate(100 * difference.estimate, difference.se and 100 * difference.se)
-    return f"{scaled:.1f}".replace(" (", " percentage points (", 1)
-
-
-def incidence_heading(result: Findings) -> str:
+def incidence_heading(result: Findings, with_rule: bool = True) -> str:
     """Introduce the table of cumulative incidences."""
     own = " The rule's row is in sample." * bool(result.rule_class and result.rule.columns)
     if own and result.advice and result.advice.kind != "personalise":
         own = " The rule's row is in sample, and that rule is rejected."
     return (
         f"{LABELS[judge(result.estimator)]} estimates of the cumulative incidence by "
-        f"{result.estimand.horizon:g}, in percent, with 95% intervals.{own}"
+        f"{result.study.names.span(result.estimand.horizon)}, in percent, with 95% intervals."
+        + own
+        * with_rule
     )
 
 
@@ -73,4 +77,6 @@ def incidence_rows(result: Findings) -> pd.DataFrame:
         low, high = 100 * np.clip(chance.ci or (np.nan, np.nan), 0, 1)
         return f"{100 * chance.estimate:z.1f} ({low:.1f} to {high:.1f})"
 
-    return result.incidence.table.map(percent)
+    table, names = result.incidence.table.map(percent), result.study.names
+    causes = [name.removeprefix("the ") for name in (names.event, names.competing, "neither")]
+    return table.set_axis(causes, axis=1).rename(index=policies(result))

@@ -4,32 +4,23 @@ from html import escape
 
 from itrlab.inference.findings import Findings
 from itrlab.report.causes import incidence_heading, incidence_rows
-from itrlab.report.words import (
-    heading,
-    number_format,
-    opening,
-    rule_remarks,
-    rule_status,
-    value_rows,
-    warnings,
-)
+from itrlab.report.doubts import first_sentence, warnings
+from itrlab.report.policies import worded_rule
+from itrlab.report.words import heading, opening, rule_remarks, rule_status, value_table
 
 
 def as_html(result: Findings) -> str:
     """Return the summary for a notebook. Every name and label in it is escaped."""
-    spec = number_format(result)
     first, *others = opening(result)
-    lead, _, rest = first.partition(". ")
-    rows = []
-    for label, estimate in value_rows(result).items():
-        point, _, interval = format(estimate, spec).removesuffix(")").partition(" (95% CI ")
-        rows.append(
-            f"<tr><th>{escape(label)}</th><td>{point}</td><td>{interval or 'none'}</td></tr>"
-        )
+    lead, rest = first_sentence(first, result.study)
+    rows = [
+        f"<tr><th>{escape(label)}</th><td>{escape(point)}</td><td>{interval or 'none'}</td></tr>"
+        for label, (point, interval) in value_table(result).items()
+    ]
     parts = [
-        f"<p><strong>{escape(lead)}.</strong> {escape(rest)}</p>",
+        f"<p><strong>{escape(lead)}</strong> {escape(rest)}</p>",
         *(f"<p>{escape(paragraph)}</p>" for paragraph in [*others, rule_status(result)]),
-        f'<pre style="white-space: pre-wrap">{escape(str(result.rule))}</pre>',
+        f'<pre style="white-space: pre-wrap">{escape(str(worded_rule(result)))}</pre>',
         f"<p>{escape(' '.join(rule_remarks(result)))}</p><p>{escape(heading(result))}</p>",
         '<table class="dataframe"><thead><tr><th></th><th>Estimate</th><th>95% interval</th></tr>',
         f"</thead><tbody>{''.join(rows)}</tbody></table>",

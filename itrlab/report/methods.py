@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from itrlab._support.project import versions
-from itrlab.advice import called
 from itrlab.errors import joined
 from itrlab.inference.findings import Findings
 from itrlab.report.words import heading
@@ -56,8 +55,8 @@ def _models(result: Findings) -> Iterator[str]:
         yield f"The events of each arm but the reference used {models.outcome_treated}."
     several = len(study.arms) > 2
     if study.arms_named:
-        others = joined(map(called, study.arms[1:]))
-        yield f"We compared {others} with {called(study.arms[0])}, and left out any other arm."
+        reference, *others = study.names.arms
+        yield f"We compared {joined(others)} with {reference}, and left out any other arm."
     if isinstance(models.propensity, str | None):
         usual = "a multinomial logistic model" if several else "a logistic model"
         yield f"We modelled treatment with {model('propensity', usual, 'a forest')}."
@@ -126,3 +125,8 @@ def _intervals(result: Findings) -> Iterator[str]:
         )
         if np.isnan(result.study.x[: result.study.n]).any():
             yield "Held-out decisions used imputations that saw neither arm nor outcome."
+
+
+def further(result: Findings) -> str:
+    """Describe what a report adds to the analysis."""
+    return "TODO"

@@ -1,25 +1,19 @@
-"""The verdict, the warnings and the summary of an analysis, in words."""
+"""The verdict and the summary of an analysis, in words."""
 
 import textwrap
 
 import numpy as np
 
-from itrlab.advice import called
-from itrlab.errors import joined, listing
-from itrlab.estimators import DOUBLY_ROBUST, LABELS, SOURCE_ONLY
-from itrlab.inference.answer import (
-    best_arm,
-    has_failed,
-    impossible,
-    possible_range,
-    unbalanced,
-)
+from itrlab.errors import joined
+from itrlab.estimators import LABELS, SOURCE_ONLY
+from itrlab.inference.answer import best_arm, has_failed
 from itrlab.inference.findings import Findings
 from itrlab.inference.standard_errors import Estimate
-from itrlab.inputs.columns import key
-from itrlab.report.causes import bought, incidence_heading, incidence_rows
+from itrlab.report.causes import incidence_heading, incidence_rows
+from itrlab.report.doubts import failure, warnings
+from itrlab.report.policies import rival, worded_rule
+from itrlab.report.scale import Scale
 from itrlab.search.trees import MOST_SPLITS
-from itrlab.terms import in_users_terms
 
 
 def number_format(result: Findings) -> str:
@@ -33,9 +27,9 @@ def verdict(result: Findings) -> str:
     """Say what the data do and do not support."""
     if has_failed(result):
         return failure(result)
-    spec, honest = number_format(result), result.honest
+    scale, honest = Scale.of(result), result.honest
     gains = joined(
-        f"{gain:{spec}} over {result.rivals[name].words}" for name, gain in result.gains.items()
+        f"{scale.amount(gain)} over {rival(result, name)}" for name, gain in result.gains.items()
     )
     if result.rule_class is None:
         lead = (
@@ -61,88 +55,19 @@ def verdict(result: Findings) -> str:
         )
     if honest and honest.personalising_helps and not result.rule.columns:
         lead += " Yet the rule learned from all the data treats everyone alike, so be wary."
-    return f"{lead} {_average_effect(result, spec)}".strip()
+    return f"{lead} {_average_effect(result)}".strip()
 
 
-def failure(result: Findings) -> str:
-    """Say that the analysis has failed, why, and what to do next."""
-    reasons = [*result.diagnostics.failures, *_out_of_range(result)]
-    return (
-        f"The analysis has failed, so it gives no advice. Do not act on its figures. {reasons[0]}"
-    )
-
-
-def _out_of_range(result: Findings) -> list[str]:
-    low, high = possible_range(result)
-    return [
-        f"A value is estimated as {estimate:{number_format(result)}}, outside the possible range "
-        f"of {low:g} to {high:g}. The models extrapolate, or a few patients carry huge weights. "
-        "Restrict the target to patients like the source's, simplify the models, or change the "
-        "horizon."
-        for estimate in impossible(result)[:1]
-    ]
-
-
-def _average_effect(result: Findings, spec: str) -> str:
-    reference, *others = result.study.arms
+def _average_effect(result: Findings) -> str:
+    (reference, *others), scale, name = result.study.arms, Scale.of(result), result.study.names.of
     effect = result.difference(others[0], reference)
     if effect.ci is None:
         return ""
-    if len(others) > 1:
-        changes = [f"{result.difference(a, reference):{spec}} with {called(a)}" for a in others]
-        return f"Against {called(reference)} for all, the value changes by {joined(changes)}."
-    reading = "so neither is shown to be better"
-    if effect.above_zero or effect.ci[1] < -1e-9:
-        reading = f"which favours {'treatment' if effect.above_zero else 'control'} on average"
-    return f"Treating everyone rather than nobody changes the value by {effect:{spec}}, {reading}."
-
-
-def warnings(result: Findings) -> list[str]:
-    """Return the reasons for doubt: those of the diagnostics, and those that arise later."""
-    found, honest = [*bought(result), *result.diagnostics.warnings], result.honest
-    if result.failed_resamples:
-        found.append(
-            f"{result.failed_resamples} of {result.resamples} bootstrap resamples could not be "
-            "fitted and are left out, so the intervals may be too short. Merge rare levels, or "
-            "calibrate on fewer features."
-        )
-    if honest and honest.borderline:
-        found.append(
-            "The verdict is borderline: another seed could change it, and the advice with it. "
-            "Raise --honest-repeats before you act. Do not choose among seeds."
-        )
-    if honest and (names := unbalanced(result)):
-        found.append(
-            f"The weights leave {listing(names)} out of balance, so the answer leans on the "
-            "outcome model, and the honest intervals may be too short. Add what is out of balance "
-            "to --calibrate-on and --propensity-model, or leave those options out."
-        )
-    learned = result.rule.evidence.arms if result.rule.evidence and not result.rule.arms else ()
-    if learned and list(map(key, learned)) != list(map(key, result.study.arms)):
-        found.append(
-            f"The rule was learned for {learned[1]} against {learned[0]}, and is valued here for "
-            f"{result.study.arms[1]} against {result.study.arms[0]}. Check that these are the same."
-        )
-    if result.estimator not in DOUBLY_ROBUST and result.value.se is None:
-        found.append("This estimator has no standard error without resamples. Set --bootstrap 200.")
-    if result.fits[0].models.flexible and result.fits[0].folds.count == 1:
-        found.append(
-            "Flexible learners overfit without cross-fitting, which makes the intervals too "
-            "short. Use --folds 5."
-        )
-    low, high = possible_range(result)
-    if honest and honest.value.ci and honest.value.ci[1] - honest.value.ci[0] > high - low > 0:
-        found.append(
-            f"The honest value's interval is wider than the possible range, {low:g} to {high:g}, "
-            "so it says nothing. There may be too few patients for the models, or a few may carry "
-            "huge weights. Use fewer covariates, simpler models or a shorter horizon."
-        )
-    if not impossible(result) and not low - 1e-6 <= result.value.estimate <= high + 1e-6:
-        found.append(
-            f"The rule's in-sample value lies outside the possible range, {low:g} to {high:g}: the "
-            "search has fitted noise. Go by the honest value."
-        )
-    return [in_users_terms(text) for text in found + _out_of_range(result)]
+    changes = [f"{scale.amount(result.difference(a, reference))} for {name(a)}" for a in others]
+    reading = "" if len(others) > 1 else ", so neither is shown to be better"
+    if len(others) == 1 and (effect.above_zero or effect.ci[1] < -1e-9):
+        reading = f", which favours {name(others[0] if effect.above_zero else reference)}"
+    return f"Against {name(reference)}, the average effect is {joined(changes)}{reading}."
 
 
 def heading(result: Findings) -> str:
@@ -151,7 +76,7 @@ def heading(result: Findings) -> str:
     whose = "source" if result.estimator in SOURCE_ONLY else "target"
     target = "a summary of the target" if study.summary else f"{study.m:,} target patients"
     return (
-        f"{LABELS[result.estimator]} estimates of the {whose}'s {result.outcome}, from "
+        f"{LABELS[result.estimator]} estimates of the {whose}'s {Scale.of(result).measure}, from "
         f"{study.n:,} source patients"
         + ("" if ess is None else f" (effective sample size {ess:,.0f})")
         + (f" and {target}." if study.has_target else ".")
@@ -164,23 +89,35 @@ def value_rows(result: Findings) -> dict[str, Estimate]:
     if result.honest:
         rows["The rule, honest value"] = result.honest.value
         for name, gain in result.gains.items():
-            rows[f"Honest gain over {result.rivals[name].words}"] = gain
+            rows[f"Honest gain over {rival(result, name)}"] = gain
     rows["The rule, in sample (optimistic)" if result.rule_class else "The rule"] = result.value
-    if len(result.study.arms) > 2:
-        return rows | {f"Give everyone {called(a)}": own for a, own in result.arm_values.items()}
-    return rows | {"Treat everyone": result.treat_all, "Treat nobody": result.treat_none}
+    values = zip(result.study.names.arms, result.arm_values.values(), strict=True)
+    return rows | {f"Give {name} to everyone": own for name, own in values}
+
+
+def value_table(result: Findings) -> dict[str, tuple[str, str]]:
+    """Return those estimates and their intervals as text, in the user's units."""
+    scale = Scale.of(result)
+    return {
+        label: (
+            (scale.amount if label.startswith("Honest gain") else scale.level)(own.estimate),
+            scale.limits(*own.ci) if own.ci else "",
+        )
+        for label, own in value_rows(result).items()
+    }
+
+
+def shares(result: Findings) -> str:
+    """Say how many patients the rule gives each arm."""
+    whose, name = "target" if result.study.has_target else "source", result.study.names.of
+    limit = "" if result.budget is None else f", within a budget of {result.budget:.1%}"
+    given = [f"{name(arm)} to {share:.1%}" for arm, share in result.arm_shares.items() if share]
+    return f"It gives {joined(given)} of the {whose}{limit}."
 
 
 def rule_remarks(result: Findings) -> list[str]:
     """Describe whom the rule treats, how stable it is, and how sensitive."""
-    whose = "target" if result.study.has_target else "source"
-    limit = "" if result.budget is None else f", within a budget of {result.budget:.1%}"
-    remarks = [f"It treats {result.treated_share:.1%} of the {whose}{limit}."]
-    if len(result.study.arms) > 2:
-        shares = joined(
-            f"{called(arm)} to {share:.1%}" for arm, share in result.arm_shares.items() if share
-        )
-        remarks = [f"It gives {shares} of the {whose}."]
+    remarks = [shares(result)]
     honest = result.honest
     if honest and not result.rule.columns:
         remarks.append(
@@ -209,35 +146,35 @@ def _other_rules_in_folds(result: Findings) -> bool:
 def _sensitivity_remarks(result: Findings) -> list[str]:
     if not (sensitivity := result.sensitivity):
         return []
-    spec, bounds = number_format(result), sensitivity.bounds()
+    scale, bounds = Scale.of(result), sensitivity.bounds()
     spans = " and ".join(
-        f"from {row.low:z{spec}} to {row.high:z{spec}} over {result.rivals[name].words}"
+        f"from {scale.number(row.low)} to {scale.amount(row.high)} over {rival(result, name)}"
         for name, row in bounds.iterrows()
         if name in (sensitivity.contested or sensitivity.gains)
     )
     kind = "honest " if result.honest else "optimistic " if result.rule_class else ""
     remarks = [
-        f"If the treatment effect in the target differs by up to {sensitivity.delta:g}, its "
-        f"{kind}gain ranges {spans}, before sampling error.",
-        _tipping("its advantage", sensitivity.tipping_point, sensitivity.tipping_point_ci, spec),
+        f"If the treatment effect in the target differs by up to "
+        f"{scale.amount(sensitivity.delta)}, its {kind}gain ranges {spans}, before sampling error.",
+        _tipping("its advantage", sensitivity.tipping_point, sensitivity.tipping_point_ci, scale),
     ]
     if result.advice and result.advice.kind == "one_arm":
         # Every patient changes arm, so the tipping point is the average effect itself.
         effect = result.difference(*best_arm(result))
         limit = min(map(abs, effect.ci or ()), default=None)
-        remarks.append(_tipping("the advised arm's advantage", abs(effect.estimate), limit, spec))
+        remarks.append(_tipping("the advised arm's advantage", abs(effect.estimate), limit, scale))
     return remarks
 
 
-def _tipping(what: str, point: float, with_error: float | None, spec: str) -> str:
+def _tipping(what: str, point: float, with_error: float | None, scale: Scale) -> str:
     if not point:
         return "It has no estimated advantage to lose."
     allowing = "its sampling error is not known"
     if with_error is not None:
-        allowing = f"allowing for sampling error, one of {with_error:{spec}} could"
+        allowing = f"allowing for sampling error, one of {scale.amount(with_error)} could"
     if with_error == 0:
         allowing = "sampling error alone could, at a difference of 0"
-    return f"A difference of {point:{spec}} could erase {what}; {allowing}."
+    return f"A difference of {scale.amount(point)} could erase {what}; {allowing}."
 
 
 def rule_status(result: Findings) -> str:
@@ -264,13 +201,16 @@ def opening(result: Findings) -> list[str]:
 
 def as_text(result: Findings, messages: bool = True) -> str:
     """Return the summary for a terminal."""
-    spec, rows = number_format(result), value_rows(result)
+    rows = {
+        label: f"{point} (95% CI {interval})" if interval else point
+        for label, (point, interval) in value_table(result).items()
+    }
     width, remarks = max(map(len, rows)), textwrap.fill(" ".join(rule_remarks(result)), 96)
     parts = [
         *(textwrap.fill(paragraph, 96) for paragraph in opening(result)),
-        f"{rule_status(result)}\n{textwrap.indent(str(result.rule), '  ')}\n{remarks}",
+        f"{rule_status(result)}\n{textwrap.indent(str(worded_rule(result)), '  ')}\n{remarks}",
         textwrap.fill(heading(result), 96),
-        "\n".join(f"  {label:{width}}  {estimate:{spec}}" for label, estimate in rows.items()),
+        "\n".join(f"  {label:{width}}  {text}" for label, text in rows.items()),
     ]
     if result.incidence:
         table = textwrap.indent(incidence_rows(result).to_string(), "  ")

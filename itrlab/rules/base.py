@@ -16,7 +16,9 @@ from itrlab.advice import Evidence, for_patients
 from itrlab.errors import InputError, listing
 from itrlab.inputs.columns import key, match, table_name
 from itrlab.inputs.covariates import Covariate, encode
+from itrlab.inputs.names import called
 from itrlab.inputs.tables import as_frame, missing_codes, reading
+from itrlab.terms import printable
 
 FORMAT, FORMAT_VERSION = "itrlab-rule", 3
 Levels = Mapping[str, Sequence[str]]
@@ -35,6 +37,9 @@ class Rule(ABC):
     levels: Levels
     arms: Sequence[str] = ()
     evidence: Evidence | None = None
+    # For printing only: what a study calls the arms, and the values of its two-valued columns.
+    _names: Sequence[str] = ()
+    _pairs: Mapping[str, Sequence[float]] = {}
 
     @property
     @abstractmethod
@@ -129,6 +134,29 @@ class Rule(ABC):
         other = copy.copy(self)
         object.__setattr__(other, "evidence", evidence)  # it is no part of what a rule decides
         return other
+
+    def worded(self, names: Sequence[str], pairs: Mapping[str, Sequence[float]]) -> Self:
+        """Return an equal rule that prints these names of arms, and "sex = 1" for "sex > 0"."""
+        other = copy.copy(self)
+        vars(other).update(_names=names, _pairs=pairs)
+        return other
+
+    @property
+    def spoken(self) -> Sequence[str]:
+        """The arms' names for a sentence. With none, the rule treats or does not."""
+        saved = self.evidence.spoken if self.evidence else ()
+        return self._names or saved or list(map(called, self.arms))
+
+    def action(self, decision: int) -> str:
+        """Put a decision into words."""
+        if self.spoken:
+            return f"give {self.spoken[decision]}"
+        return "treat" if decision else "do not treat"
+
+    def _for_everyone(self, decision: int) -> str:
+        if self.spoken:
+            return printable(f"Give {self.spoken[decision]} to everyone.")
+        return "Treat everyone." if decision else "Treat nobody."
 
     def save(self, path: str | Path) -> None:
         """Write the rule and its evidence to a JSON file, for `load_rule` and ``itrlab apply``."""

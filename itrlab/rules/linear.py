@@ -8,7 +8,6 @@ from typing import Any, Self
 import numpy as np
 
 from itrlab._support.arrays import Array
-from itrlab.advice import called
 from itrlab.errors import InputError, listing
 from itrlab.rules.base import Levels, Rule, require_several, split_column
 from itrlab.terms import printable
@@ -55,8 +54,15 @@ class LinearRule(Rule):
 
     def __str__(self) -> str:
         if not self.columns:
-            return "Treat everyone." if self.intercept >= 0 else "Treat nobody."
-        return printable(f"Treat if {_sum(self.intercept, self.coefficients, self.levels)} ≥ 0.")
+            return self._for_everyone(int(self.intercept >= 0))
+        test = f"{_sum(self.intercept, self.coefficients, self.levels)} ≥ 0"
+        if not self.spoken:
+            return printable(f"Treat if {test}.")
+        name, *others = self.columns
+        if not others and split_column(name, self.levels)[1] is None:  # a plain threshold
+            weight = self.coefficients[name]
+            test = f"{name} {'≥' if weight > 0 else '≤'} {_number(-self.intercept / weight + 0)}"
+        return printable(f"Give {self.spoken[1]} if {test}. Otherwise {self.action(0)}.")
 
 
 @dataclass(frozen=True, repr=False)
@@ -132,13 +138,13 @@ class ScoreRule(Rule):
 
     def __str__(self) -> str:
         if not self.columns:
-            arm = self.arms[self._decide(np.empty((1, 0)))[0]]
-            return printable(f"Give everyone {called(arm)}.")
+            return self._for_everyone(self._decide(np.empty((1, 0)))[0])
+        name = dict(zip(self.arms, self.spoken, strict=True))
         lines = [
-            f"  {called(arm)}: {_sum(intercept, self.coefficients.get(arm, {}), self.levels)}"
+            f"  {name[arm]}: {_sum(intercept, self.coefficients.get(arm, {}), self.levels)}"
             for arm, intercept in self.intercepts.items()
         ]
-        never = [called(arm) for arm in self.arms if arm not in self.intercepts]
+        never = [name[arm] for arm in self.arms if arm not in self.intercepts]
         unused = [f"Never give {' or '.join(never)}."] if never else []
         return printable("\n".join(["Give the arm with the highest score.", *lines, *unused]))
 

@@ -7,10 +7,8 @@ from typing import Any, Self
 import numpy as np
 
 from itrlab._support.arrays import Array
-from itrlab.advice import called
 from itrlab.errors import InputError
 from itrlab.rules.base import Levels, Rule, require_several, split_column
-from itrlab.rules.linear import everyone
 from itrlab.rules.splits import Questions, Split, binding, merged, paths, relabelled
 from itrlab.terms import printable
 
@@ -53,6 +51,8 @@ class TreeRule(Rule):
         name, level = split_column(split.column, self.levels)
         if level is not None:
             return f"{name} is {'not ' * left}{level}"
+        if (pair := self._pairs.get(name)) and pair[0] <= split.threshold < pair[1]:
+            return f"{name} = {pair[not left]:.12g}"
         return f"{name} {'≤' if left else '>'} {split.threshold:.12g}"
 
     def _decide(self, x: Array) -> Array:
@@ -67,12 +67,6 @@ class TreeRule(Rule):
     def _renumbered(self, arms: tuple[str, ...], position: list[int]) -> Self:
         return replace(self, root=relabelled(self.root, position), arms=arms)
 
-    def action(self, decision: int) -> str:
-        """Put a leaf into words."""
-        if self.arms:
-            return f"give {called(self.arms[decision])}"
-        return "treat" if decision else "do not treat"
-
     def to_dict(self) -> dict[str, Any]:
         """Return the rule as JSON data."""
         return {"kind": "tree", "root": _node_to_dict(self.root, self.arms), **self._known()}
@@ -80,7 +74,7 @@ class TreeRule(Rule):
     def __str__(self) -> str:
         root = merged(self.root)
         if not isinstance(root, Split):
-            return str(everyone(root, self.arms))
+            return self._for_everyone(root)
         lines = (
             f"If {' and '.join(self.condition(*step) for step in binding(path))}, "
             f"{self.action(decision)}."

@@ -65,7 +65,7 @@ class Advising:
 
 def _judged(result: Result, truth: Truth) -> Row:
     arms = truth.scores.gamma.sum(axis=0)
-    rivals = {name: float(arms @ rival.chances) for name, rival in result.rivals.items()}
+    rivals = {name: float(arms @ chances) for name, chances in result.rivals.items()}
     value, better = truth.value(result.rule), max(rivals.values())
     row: Row = {
         "n_source": result.study.n,

@@ -1,0 +1,147 @@
+"""The sections on how much each arm helps: on average, over time, and in subgroups."""
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from itrlab import plots
+from itrlab.document.blocks import LIMITS, Exhibits, paragraphs, side_by_side
+from itrlab.errors import FitError
+from itrlab.estimators import SOURCE_ONLY
+from itrlab.plots.over_time import shown_bands
+from itrlab.report.causes import incidence_heading, incidence_rows
+from itrlab.report.policies import is_usable, policies
+from itrlab.report.scale import Scale
+from itrlab.result import Result
+
+MOST_LINES = 44  # of a forest plot, so that it fits a printed page
+_WHERE = {
+    "source, unadjusted": "In the trial, unadjusted",
+    "source": "In the trial, adjusted",
+    "target": "In the target",
+}
+
+
+def _whose(result: Result) -> str:
+    return "trial" if result.estimator in SOURCE_ONLY else "target"
+
+
+def _labelled(result: Result, table: pd.DataFrame, columns: Mapping[str, str]) -> pd.DataFrame:
+    """Return these columns in the user's units, under the names of the arms compared."""
+    scale, name = Scale.of(result), result.study.names.of
+    pairs = [f"{name(row.arm)} against {name(row.over)}" for row in table.itertuples()]
+    numbers = [
+        c for c in ("value", "reference", "predicted", "estimate", "low", "high") if c in table
+    ]
+    scaled = table.assign(**scale.factor * table[numbers], share=100 * table.get("share", 0))
+    columns = {**columns, "estimate": scale.title("Gain"), "low": LIMITS[0], "high": LIMITS[1]}
+    return (
+        scaled[list(columns)].rename(columns=columns).set_axis(pd.Index(pairs, name="Comparison"))
+    )
+
+
+def average(result: Result, add: Exhibits) -> Iterator[str]:
+    """Yield the table of average effects, each cause's incidence, and the curves."""
+    scale, study, table = Scale.of(result), result.study, result.average_effects()
+    columns = {"population": "Where", "value": scale.title("First arm", False)}
+    columns["reference"] = scale.title("Second arm", False)
+    shown = _labelled(result, table.assign(population=table["population"].map(_WHERE)), columns)
+    plain = "Aalen-Johansen" if study.competing else "Kaplan-Meier"
+    caption = (
+        f"The {scale.measure} if everyone got the same arm. The unadjusted row compares the "
+        f"{plain} curves. The others allow for the covariates."
+    )
+    caption += " The intervals make no allowance for the other comparisons." * (len(study.arms) > 2)
+    yield add.table("average_effect", caption, shown, scale)
+    if result.incidence:
+        rows = incidence_rows(result).iloc[0 if is_usable(result) else 1 :].rename_axis("Choice")
+        yield add.table("incidence", incidence_heading(result, is_usable(result)), rows)
+
+    bands, name = shown_bands(result), policies(result) | {"": ""}
+    causes = {"event": study.names.event, "competing event": study.names.competing}
+    numbers = 100 * bands[["estimate", "low", "high"]]
+    data = {"Choice": bands["rule"].map(name), "Minus": bands["over"].map(name)}
+    data |= {"Cumulative incidence of": bands["cause"].map(causes)} if "cause" in bands else {}
+    data[f"Time ({study.names.time_unit or study.time_name})"] = bands["time"]
+    titles = ["Estimate (%, or percentage points)", "95% band, low", "95% band, high"]
+    file = add.data("curves", pd.DataFrame(data).join(numbers.set_axis(titles, axis=1)))
+    caption = (
+        f"Estimated curves for the {_whose(result)}, with simultaneous 95% bands. Each band holds "
+        f"at all {bands['time'].nunique()} times of {file} at once."
+    )
+    if is_usable(result) and result.rule_class:
+        caption += " The rule was chosen on these data, so its curve is optimistic and has no band."
+    yield add.figure("curves", caption, plots.curves, result, bands)
+    caption = "Differences between those curves, with simultaneous 95% bands. Where a band leaves "
+    caption += "out zero, a difference is shown, however many times were looked at."
+    yield add.figure("differences", caption, plots.differences, result, bands)
+
+
+def varying(result: Result, add: Exhibits, subgroups: pd.DataFrame) -> Iterator[str]:
+    """Yield the overall test, and for each arm a forest plot beside the held-out thirds."""
+    scale, study, share = Scale.of(result), result.study, f"Share of the {_whose(result)} (%)"
+    yield paragraphs(_overall_test(subgroups))
+    if subgroups["estimate"].notna().any():
+        columns = {
+            name: name.capitalize() for name in ("covariate", "subgroup", "patients", "events")
+        }
+        shown = _labelled(result, subgroups, columns | {"share": share})
+        shown = shown.rename(columns=lambda title: title.replace("95% CI", "Simultaneous 95% CI"))
+        add.data("subgroups", shown.assign(**{"Overall p": subgroups["p_varies"].to_numpy()}))
+    try:
+        thirds = result.benefit_by_thirds()
+    except FitError:
+        thirds = pd.DataFrame({"arm": [], "estimate": []})
+    for position, arm in enumerate(study.arms[1:], 1):
+        suffix = f"_{position}" * (len(study.arms) > 2)
+        figures, own = (
+            list(_forests(result, add, subgroups, arm, suffix)),
+            thirds[thirds["arm"] == arm],
+        )
+        if own["estimate"].notna().any():
+            caption = (
+                "Benefit in thirds of the patients, with 95% intervals. A model that never saw a "
+                "patient predicted their benefit. If it can tell who benefits, the squares climb."
+            )
+            figures.insert(1, add.figure(f"thirds{suffix}", caption, plots.thirds, result, own))
+        yield side_by_side(*figures)
+    if thirds["estimate"].notna().any():
+        columns = {"third": "Third", "predicted": scale.title("Predicted")}
+        caption = "Benefit observed on held-out patients, by thirds of their predicted benefit."
+        yield add.table("thirds", caption, _labelled(result, thirds, columns), scale)
+    else:
+        yield paragraphs("The patients are too few, or too alike, to be ranked by their benefit.")
+
+
+def _overall_test(subgroups: pd.DataFrame) -> str:
+    if subgroups["p_varies"].isna().all():
+        return "No two subgroups have enough patients and events to test whether the effect varies."
+    p = subgroups["p_varies"].iloc[0]
+    test = f"one test of all the subgroups gives p {'< 0.001' if p < 0.001 else f'= {p:.2g}'}"
+    if p < 0.05:
+        return (
+            f"The effect varies between subgroups: {test}. That alone is no reason to personalise, "
+            "since an arm that helps some patients more than others may still be best for all."
+        )
+    return (
+        f"The data do not show that the effect varies between subgroups: {test}. Read the "
+        "differences below as chance, though a trial can easily miss real ones."
+    )
+
+
+def _forests(
+    result: Result, add: Exhibits, subgroups: pd.DataFrame, arm: str, suffix: str
+) -> Iterator[str]:
+    own = subgroups[subgroups["arm"] == arm]
+    if own["estimate"].isna().all():
+        return
+    lines = (own["covariate"].value_counts(sort=False) + 1).cumsum()
+    pages = -(-int(lines.max()) // MOST_LINES)
+    for page, rows in own.groupby(own["covariate"].map((lines - 1) * pages // lines.max())):
+        caption = (
+            f"Effects in subgroups of the {_whose(result)}. The subgroups' 95% intervals hold all "
+            "at once, so they are wider than usual. Compare each with the dashed average, and not "
+            "with zero. Events and patients are the trial's. The numbers are in tables/subgroups.csv."
+        )
+        name = f"subgroups{suffix}" + f"_part_{page + 1}" * (pages > 1)
+        yield add.figure(name, caption, plots.subgroups, result, rows)

@@ -1,0 +1,178 @@
+"""The sections of a report, in the order in which they are read."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from itrlab import plots
+from itrlab._support.storage import REPORT_MARKER, publish
+from itrlab.document import checks, effects
+from itrlab.document.blocks import LIMITS, Exhibits, Section, paragraphs, section, tag
+from itrlab.document.first_screen import first_screen
+from itrlab.inference.answer import has_failed
+from itrlab.report import methods, patients, words
+from itrlab.report.policies import is_usable, worded_rule
+from itrlab.report.protocol import estimand_table
+from itrlab.report.scale import Scale
+from itrlab.result import Result
+from itrlab.rules import TreeRule
+
+
+class Report:
+    """A result as a document. Each method returns a section, which a notebook displays.
+
+    A section that does not apply is empty. A failed analysis has no estimates to show.
+
+    Parameters
+    ----------
+    result : Result
+        The analysis.
+    files : DataFrame, optional
+        The input files, from `itrlab.files.read.checksums`.
+    synthetic : bool
+        Say on the first screen, and in every figure and file, that the patients are synthetic.
+    """
+
+    def __init__(
+        self, result: Result, files: pd.DataFrame | None = None, synthetic: bool = False
+    ) -> None:
+        self.result, self._files, self._add = result, files, Exhibits(synthetic)
+        self._failed = has_failed(result)
+
+    @cached_property
+    def _subgroups(self) -> pd.DataFrame:
+        return self.result.subgroup_effects()
+
+    def first_screen(self) -> Section:
+        """Return the question, the advice, its size, one figure, and what could undermine it."""
+        note = "These patients are synthetic. Nothing here is clinical evidence."
+        note = tag("p", note * self._add.synthetic, "caution")
+        if self._failed:
+            return Section(note + first_screen(self.result, "", None))
+        caption = (
+            "The dot is the best estimate, and the line is its 95% confidence interval. A line "
+            "that crosses 0 leaves it open which is better."
+        )
+        if is_usable(self.result) and self.result.honest:
+            caption += " The rule was judged on patients who had no part in choosing it."
+        figure = self._add.figure("headline", caption, plots.headline, self.result)
+        return Section(note + first_screen(self.result, figure, self._subgroups))
+
+    def patients(self) -> Section:
+        """Return the flow of rows, the baseline table, and the observed curves."""
+        result, add = self.result, self._add
+        study, y, filters = result.study, result.estimand, result.study.origin.filters
+        flow = "The rows of each file, from reading to analysis."
+        for role, conditions in filters.items():
+            whose = "trial" if role == "source" else role
+            flow += f" The {whose}'s filter is {'; '.join(conditions)}." * bool(conditions)
+        baseline = "Baseline covariates as recorded: mean (standard deviation), or number (%)."
+        if result.diagnostics.ess is not None:
+            baseline += " The weighted trial is the whole trial, weighted to resemble the target."
+        kind = "Cumulative incidence" if study.competing or y.good_event else "Kaplan-Meier"
+        curves = f"{kind} curves of the trial, with no adjustment. Only what comes before the "
+        curves += f"horizon of {study.names.duration(y.horizon)} counts."
+        at_risk = patients.at_risk(study, patients.risk_times(study))
+        at_risk = at_risk.rename(columns=lambda time: f"At {study.names.duration(time)}")
+        add.data("numbers_at_risk", at_risk.rename_axis("Arm"))
+        return section(
+            "The patients",
+            add.table("flow", flow, patients.flow(study)) if study.origin.flow else "",
+            add.table("baseline", baseline, result.baseline_table()),
+            add.figure("observed", curves, plots.observed_curves, study, y.horizon, y.good_event),
+        )
+
+    def average_effect(self) -> Section:
+        """Return each arm's effect in the trial and the target, and the curves over time."""
+        parts = () if self._failed else effects.average(self.result, self._add)
+        return section("The average effect", *parts)
+
+    def who_benefits(self) -> Section:
+        """Return the subgroups' effects, and the held-out benefit by thirds of its prediction."""
+        parts = () if self._failed else effects.varying(self.result, self._add, self._subgroups)
+        return section("Who benefits", *parts)
+
+    def verdict(self) -> Section:
+        """Return the test of personalising, and the values behind it."""
+        result, add, scale = self.result, self._add, Scale.of(self.result)
+        if self._failed:
+            return Section()
+        rows = {k: [e.estimate, *(e.ci or [None] * 2)] for k, e in words.value_rows(result).items()}
+        columns = [scale.title("Estimate", difference=False), *LIMITS]
+        table = scale.factor * pd.DataFrame.from_dict(rows, "index", float, columns)
+        about = words.heading(result) + " A gain is in percentage points." * (scale.factor > 1)
+        if result.honest:
+            about += " An honest figure comes from patients who had no part in choosing the rule."
+        shown = "The values and the gains, with 95% intervals. A gain is shown only if its whole "
+        shown += "interval lies to the right of zero."
+        return section(
+            "The verdict on personalising",
+            paragraphs(*words.opening(result)[::-1]),
+            add.table("values", about, table.rename_axis("Quantity"), scale),
+            add.figure("values", shown, plots.values, result),
+        )
+
+    def rule(self) -> Section:
+        """Return the rule, with its status, its stability and its sensitivity."""
+        return section("The rule", *(() if self._failed else self._about_the_rule()))
+
+    def _about_the_rule(self) -> Iterator[str]:
+        result, add, rule = self.result, self._add, worded_rule(self.result)
+        yield paragraphs(words.rule_status(result)) + tag("pre", rule)
+        yield paragraphs(" ".join(words.rule_remarks(result)), _advice_given(result))
+        if is_usable(result) or (result.advice is None and rule.columns):
+            if isinstance(rule, TreeRule):
+                yield add.figure("flow_chart", "The rule as a flow chart.", plots.flow_chart, rule)
+            caption = "The rule's choice for each patient, against the covariates that sway it "
+            caption += "most. At most 3,000 patients are drawn."
+            yield add.figure("choices", caption, plots.recommendations, result)
+        if result.relearned:
+            caption = "How often each patient's recommendation flips when the rule is learned "
+            caption += "again from a resample. Far from zero, the data give no firm advice."
+            yield add.figure("stability", caption, plots.stability, result)
+        if result.budget is not None:
+            caption = "Value against the share that may be treated, with pointwise 95% bands. The "
+            caption += "best rule is the paper's linear one, in sample, so it is optimistic."
+            yield add.figure("budget", caption, plots.budget_curve, result)
+        if result.sensitivity:
+            yield from checks.sensitivity(result, add)
+
+    def diagnostics(self) -> Section:
+        """Return the warnings, the notes, and the tables and figures behind them."""
+        return section("Diagnostics", *checks.diagnostics(self.result, self._add))
+
+    def estimators(self) -> Section:
+        """Return the other estimators' answers, and whether they differ by more than chance."""
+        parts = () if self._failed else checks.estimators(self.result, self._add)
+        return section("The estimators side by side", *parts)
+
+    def methods(self) -> Section:
+        """Return the estimand, the methods paragraphs, and the input files' checksums."""
+        add, files = self._add, self._files
+        parts = [
+            add.table("estimand", "The estimand, by ICH E9(R1).", estimand_table(self.result)),
+            paragraphs(self.result.methods, "" if self._failed else methods.further(self.result)),
+        ]
+        if files is not None and len(files):
+            parts.append(add.table("input_files", "The files that were read.", files))
+        return section("Methods", *parts)
+
+    def save(self, folder: str | Path) -> None:
+        """Write the tables so far as CSV and the figures as SVG, in place of an earlier set."""
+        publish(self._add.files, Path(folder), REPORT_MARKER)
+
+
+def _advice_given(result: Result) -> str:
+    study, table = result.study, result.recommendations()
+    counts, given = table["advice"].value_counts(), study.names.given
+    each = [f"{study.names.of(a)} to {counts.get(given.get(a, a), 0):,}" for a in study.arms]
+    return (
+        f"recommendations.csv has a row for each {'target' if study.m else 'source'} patient. Act "
+        f"on its column advice, which follows the verdict. Of the {len(table):,} patients analysed, "
+        f"it gives {', '.join(each)}, and is blank for {table['advice'].isna().sum():,}. The column "
+        "recommendation is only the rule's own choice, and outside_evidence marks the "
+        f"{table['outside_evidence'].sum():,} beyond the source's range. rule.json holds the rule "
+        "and its evidence, for itrlab apply."
+    )
