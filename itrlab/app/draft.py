@@ -75,6 +75,10 @@ class Draft:
         self.covariates()
         self.horizon(time)
         self.line("rule_class", "auto")
+        self.lines.append("")
+        self.comment("Your own words for the report, as in these examples:")
+        for example in ("arm_names: {0: placebo, 1: drug}", "time_unit: days", "event_name: death"):
+            self.comment(example)
 
     def text(self) -> str:
         """Return the file: its lines, and then a list of the columns."""

@@ -17,6 +17,7 @@ from itrlab.report.html import html_block
 from itrlab.report.scale import Scale
 
 LIMITS = ["95% CI, low", "95% CI, high"]  # two columns in a file, and one on the page
+_NUMERIC = re.compile(r"([-−\d.,%() ]|to)+")  # such a cell stays on one line
 
 
 class Section(str):
@@ -78,7 +79,8 @@ class Exhibits:
         def cell(value: object) -> str:
             if isinstance(value, float) and not pd.isna(value):
                 return f'<td class="number">{Scale("", digits).number(value)}</td>'
-            return tag("td", "" if pd.isna(value) else str(value)) or "<td></td>"
+            text = "" if pd.isna(value) else str(value)
+            return tag("td", text, "number" * bool(_NUMERIC.fullmatch(text))) or "<td></td>"
 
         def heads(labels: Iterable[object]) -> str:
             return "".join(
@@ -86,9 +88,10 @@ class Exhibits:
                 for text in map(str, labels)
             )
 
+        labels = shown.index.to_frame().itertuples(index=False)
         rows = (
-            f"<tr>{heads(label if isinstance(label, tuple) else [label])}{''.join(map(cell, row))}</tr>"
-            for label, *row in shown.itertuples(name=None)
+            f"<tr>{heads(label)}{''.join(map(cell, row))}</tr>"
+            for label, row in zip(labels, shown.itertuples(index=False), strict=True)
         )
         top = heads([*(name or "" for name in shown.index.names), *shown.columns])
         return (

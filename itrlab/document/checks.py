@@ -7,6 +7,7 @@ import pandas as pd
 from itrlab import plots
 from itrlab.document.blocks import Exhibits, bullets, paragraphs, tag
 from itrlab.estimators import LABELS, SOURCE_ONLY, judge
+from itrlab.inference.agreement import gaps
 from itrlab.report.policies import policies, rival
 from itrlab.report.scale import Scale, capital
 from itrlab.result import Result
@@ -98,18 +99,22 @@ def estimators(result: Result, add: Exhibits) -> Iterator[str]:
     for policy, arm in zip(others, result.study.names.arms[1:], strict=True):
         table[scale.title(f"Gain with {arm}")] = values[policy] - values[reference]
     differs = {gap.estimator for gap in result.gaps if gap.exceeds_chance}
-    verdicts = {LABELS[g.estimator]: "yes" if g.estimator in differs else "no" for g in result.gaps}
-    table[f"Differs from {LABELS[robust]} beyond chance"] = pd.Series(
-        {LABELS["ipsw"]: "not tested"} | verdicts
-    )
-    yield paragraphs(
-        "The estimators lean on different models, so they agree if all the models are right. "
-        + (
-            "Here some differ by more than chance explains: see the warnings."
-            if differs
-            else "No gap that was tested here is both beyond chance and large enough to matter."
+    finding = "Here no gap is both beyond chance and large enough to matter."
+    if differs:
+        finding = "Here some differ by more than chance explains: see the warnings."
+    # No resample fitted IPSW's sampling model, on which the answer does not rest.
+    aside = LABELS["ipsw"] in table.index and result.estimator != "ipsw"
+    further = gaps(result.fits, "ipsw", []) if aside else []
+    if any(gap.exceeds_chance and gap.estimator == "ipsw" for gap in further):
+        finding = finding * bool(differs) + (
+            " Warning: IPSW differs by more than chance explains. Its sampling model may be "
+            "wrong, but the answer does not use that model."
         )
-    )
+        differs.add("ipsw")
+    verdicts = {LABELS[k]: "yes" if k in differs else "no" for k in own if k != robust}
+    table[f"Differs from {LABELS[robust]} beyond chance"] = pd.Series(verdicts)
+    agree = "The estimators lean on different models, so they agree if all the models are right."
+    yield paragraphs(f"{agree} {finding.strip()}")
     caption = (
         f"Each estimator's {scale.measure}. Those that only weight are self-normalised: divided by "
         "the sum of their own weights. Without that, as in the paper, a chance error in that sum "

@@ -27,24 +27,24 @@ def _whose(result: Result) -> str:
 
 
 def _labelled(result: Result, table: pd.DataFrame, columns: Mapping[str, str]) -> pd.DataFrame:
-    """Return these columns in the user's units, under the names of the arms compared."""
-    scale, name = Scale.of(result), result.study.names.of
-    pairs = [f"{name(row.arm)} against {name(row.over)}" for row in table.itertuples()]
-    numbers = [
-        c for c in ("value", "reference", "predicted", "estimate", "low", "high") if c in table
-    ]
-    scaled = table.assign(**scale.factor * table[numbers], share=100 * table.get("share", 0))
-    columns = {**columns, "estimate": scale.title("Gain"), "low": LIMITS[0], "high": LIMITS[1]}
-    return (
-        scaled[list(columns)].rename(columns=columns).set_axis(pd.Index(pairs, name="Comparison"))
-    )
+    """Return these columns and the gain, in the user's units. The first names the rows."""
+    scale, names = Scale.of(result), result.study.names
+    numbers = table.filter(["value", "reference", "predicted", "estimate", "low", "high"])
+    table = table.assign(**scale.factor * numbers, **100 * table.filter(["share"]))
+    gain, rows = f"Gain with {names.arms[1]}", [next(iter(columns.values()))]
+    if len(names.arms) > 2:
+        table, columns = table.assign(arm=table["arm"].map(names.of)), {"arm": "Arm", **columns}
+        gain, rows = f"Gain over {names.arms[0]}", ["Arm", *rows]
+    columns = {**columns, "estimate": scale.title(gain), "low": LIMITS[0], "high": LIMITS[1]}
+    return table[list(columns)].rename(columns=columns).set_index(rows)
 
 
-def average(result: Result, add: Exhibits) -> Iterator[str]:
+def average(result: Result, add: Exhibits, table: pd.DataFrame) -> Iterator[str]:
     """Yield the table of average effects, each cause's incidence, and the curves."""
-    scale, study, table = Scale.of(result), result.study, result.average_effects()
-    columns = {"population": "Where", "value": scale.title("First arm", False)}
-    columns["reference"] = scale.title("Second arm", False)
+    scale, study = Scale.of(result), result.study
+    reference, other, *more = study.names.arms
+    columns = {"population": "Where", "reference": scale.title(f"With {reference}", False)}
+    columns["value"] = scale.title(f"With {'this arm' if more else other}", False)
     shown = _labelled(result, table.assign(population=table["population"].map(_WHERE)), columns)
     plain = "Aalen-Johansen" if study.competing else "Kaplan-Meier"
     caption = (
@@ -120,8 +120,9 @@ def _overall_test(subgroups: pd.DataFrame) -> str:
     test = f"one test of all the subgroups gives p {'< 0.001' if p < 0.001 else f'= {p:.2g}'}"
     if p < 0.05:
         return (
-            f"The effect varies between subgroups: {test}. That alone is no reason to personalise, "
-            "since an arm that helps some patients more than others may still be best for all."
+            f"The effect varies between subgroups: {test}. Whether that is a reason to personalise "
+            "is for the verdict to say, since an arm that helps some patients more than others may "
+            "still be best for all."
         )
     return (
         f"The data do not show that the effect varies between subgroups: {test}. Read the "
@@ -141,7 +142,7 @@ def _forests(
         caption = (
             f"Effects in subgroups of the {_whose(result)}. The subgroups' 95% intervals hold all "
             "at once, so they are wider than usual. Compare each with the dashed average, and not "
-            "with zero. Events and patients are the trial's. The numbers are in tables/subgroups.csv."
+            "with zero. Events and patients are the trial's. See also tables/subgroups.csv."
         )
         name = f"subgroups{suffix}" + f"_part_{page + 1}" * (pages > 1)
         yield add.figure(name, caption, plots.subgroups, result, rows)

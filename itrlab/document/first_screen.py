@@ -1,7 +1,7 @@
 """What a clinician reads: the question, the advice, its size, and what could undermine it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,8 @@ from itrlab.errors import joined, listing
 from itrlab.estimands import CAUSES
 from itrlab.estimators import SOURCE_ONLY
 from itrlab.inference.answer import best_arm, has_failed
-from itrlab.inference.comparators import value_name
+from itrlab.inference.standard_errors import Estimate, Z
+from itrlab.inputs.covariates import owners
 from itrlab.inputs.names import EVENT
 from itrlab.report.advice import instruction
 from itrlab.report.causes import caution
@@ -23,24 +24,22 @@ from itrlab.result import Result
 from itrlab.terms import in_users_terms
 
 
-def first_screen(result: Result, figure: str, subgroups: pd.DataFrame | None) -> str:
+def first_screen(result: Result, figure: str = "", against: Iterable[str] = ()) -> str:
     """Return the page that must stand alone. It never shows a rule that is not to be used."""
-    doubts = [*_doubts(result), *_exceptions(result, subgroups), *_left_out(result)]
-    doubts = [*dict.fromkeys(map(_plain, doubts)), *_assumptions(result)]
-    beside = tag("h3", "What could undermine this") + bullets(doubts)
+    doubts = [*against, *_doubts(result), *_left_out(result), *_assumptions(result)]
+    beside = tag("h3", "What could undermine this") + bullets(dict.fromkeys(map(_plain, doubts)))
+    question = f"<p><strong>The question.</strong> {tag('span', _question(result))}</p>"
     return (
-        f'<div class="first-screen"><p><strong>The question.</strong> {tag("span", _question(result))}'
-        f'</p><div class="advice">{"".join(_advice(result))}</div>'
+        f'<div class="first-screen">{question}<div class="advice">{"".join(_advice(result))}</div>'
         + side_by_side(figure, f'<div class="doubts" style="flex: 5 1 16rem">{beside}</div>')
-        + tag("p", _unnamed(result), "aside")
-        + "</div>"
+        + f"{tag('p', _unnamed(result), 'aside')}</div>"
     )
 
 
 def _plain(text: str) -> str:
     """Spell out the one abbreviation, and call the source what a clinician calls it."""
     text = text.replace("(95% CI ", "(95% confidence interval ")
-    return re.sub(r"\b([Tt]he|\d) source\b", r"\1 trial", text)
+    return re.sub(r"(\b[Tt]he|\d) source\b", r"\1 trial", text)
 
 
 def _transfers(result: Result) -> bool:
@@ -68,7 +67,8 @@ def _question(result: Result) -> str:
     return (
         f"Which gives {more} {scale.measure}{exact}: {', '.join(choices[:-1])}"
         f"{',' * (len(choices) > 2)} or {choices[-1]}?{limit} The evidence is a trial of "
-        f"{study.n:,} patients, with {events:,} events in that time. The answer is for {who}."
+        f"{study.n:,} patients, with {events:,} {'deaths' if names.is_death else 'events'} in that "
+        f"time. The answer is for {who}."
     )
 
 
@@ -104,7 +104,7 @@ def _advice(result: Result) -> Iterator[str]:
     if advice and advice.open_gain is not None:
         size += (
             " Choosing for each patient is not shown to do better, though the data leave room for "
-            f"it to add up to {scale.amount(advice.open_gain)}."
+            f"it to add up to a further {scale.amount(advice.open_gain)}."
         )
     yield line(size) + line(" ".join([_levels(result), *_causes(result)]))
 
@@ -121,15 +121,13 @@ def _range(result: Result) -> str:
 
 
 def _levels(result: Result) -> str:
-    """Give the outcome under each choice, from the estimates whose difference was just stated."""
-    scale, study = Scale.of(result), result.study
-    held_out = result.honest and result.honest.estimates
-    own = held_out if held_out and (is_usable(result) or not result.value.ci) else result.estimates
-    values = {"the rule": own["value"]} if is_usable(result) else {}
-    values |= {name: own[value_name(study.arms, a)] for a, name in enumerate(study.names.arms)}
+    """Give the outcome under each arm, so that the gain has something to be measured against."""
+    scale = Scale.of(result)
+    values = dict(zip(result.study.names.arms, result.arm_values.values(), strict=True))
     write = scale.level if scale.unit == POINTS else scale.number
     each = joined(f"{write(value.estimate)} with {name}" for name, value in values.items())
-    return f"{capital(scale.measure)}{', on average' * (scale.unit != POINTS)}: {each}."
+    lead = f"{'average ' * (scale.unit != POINTS)}{scale.measure}"
+    return f"If all got the same arm, the {lead} would be {each}."
 
 
 def _causes(result: Result) -> Iterator[str]:
@@ -140,7 +138,7 @@ def _causes(result: Result) -> Iterator[str]:
     shown = {k: v for k, v in shown.items() if k != "the rule" or is_usable(result)}
     for cause, name in zip(CAUSES, (names.event, names.competing), strict=True):
         each = joined(f"{table[cause][k].estimate:z.1%} with {v}" for k, v in shown.items())
-        yield f"Chance of {name} by then: {each}."
+        yield f"The chance of {name}{' first' * (cause != CAUSES[0])} would be {each}."
 
 
 def _doubts(result: Result) -> Iterator[str]:
@@ -150,19 +148,37 @@ def _doubts(result: Result) -> Iterator[str]:
             yield first_sentence(warning, result.study)[0]
 
 
-def _exceptions(result: Result, table: pd.DataFrame | None) -> Iterator[str]:
+def in_the_trial(result: Result, averages: pd.DataFrame) -> Iterator[str]:
+    """Point to an effect that is shown in the trial's own patients, but not for the target."""
+    scale, name = Scale.of(result), result.study.names.of
+    for row in averages[averages["population"] == "source"].itertuples():
+        better, worse = (row.arm, row.over) if row.estimate > 0 else (row.over, row.arm)
+        gain = Estimate(abs(row.estimate), (row.high - row.estimate) / Z)
+        if _transfers(result) and gain.above_zero > result.difference(better, worse).above_zero:
+            yield (
+                f"In the trial's own patients, {name(better)} did beat {name(worse)}, by "
+                f"{scale.amount(gain)}. That is not shown to hold for the target."
+            )
+
+
+def exceptions(result: Result, subgroups: pd.DataFrame) -> Iterator[str]:
     """Point to subgroups that go against advice which is the same for everyone."""
-    if table is None or not result.advice or result.advice.kind == "personalise":
+    if not result.advice or result.advice.kind == "personalise":
         return
-    names, arm = result.study.names, result.advice.arm
-    ahead = table["arm"].where(table["low"] > 0, table["over"].where(table["high"] < 0))
-    behind = table["over"].where(table["low"] > 0, table["arm"])
-    against = table[ahead.notna() & (behind == arm)]
-    if len(against):
-        groups = listing((f"{r.covariate} {r.subgroup}" for r in against.itertuples()), 3)
-        yield f"Despite this advice, {names.of(arm or '')} is shown to be worse for: {groups}."
-    elif (table["p_varies"] < 0.05).any():
-        yield "The size of the effect differs between subgroups. See 'Who benefits', below."
+    arm, shown = result.advice.arm, subgroups[(subgroups["low"] > 0) | (subgroups["high"] < 0)]
+    against = shown[shown["over"].where(shown["low"] > 0, shown["arm"]) == arm]
+    if arm and len(against):
+        groups = dict.fromkeys(
+            f"{row.covariate} {'' if row.subgroup.startswith(('≤', '>', 'over ')) else '= '}"
+            f"{row.subgroup}"
+            for row in against.itertuples()
+        )
+        yield (
+            f"Against this advice, {result.study.names.of(arm)} is shown to be the worse choice "
+            f"for patients with: {listing(groups, 3)}."
+        )
+    elif (subgroups["p_varies"] < 0.05).any():
+        yield "The size of the effect differs between subgroups: see 'Who benefits', below."
 
 
 def _left_out(result: Result) -> Iterator[str]:
@@ -176,12 +192,20 @@ def _left_out(result: Result) -> Iterator[str]:
 
 
 def _assumptions(result: Result) -> Iterator[str]:
+    study, y = result.study, result.estimand
+    if study.summary and _transfers(result):
+        given = set(owners(study.covariates)[study.summary.columns])
+        if silent := [c.name for j, c in enumerate(study.covariates) if j not in given]:
+            yield f"The summary of the target says nothing of {listing(silent, 4)}."
+    if study.competing and not (y.competing_weight or y.good_event):
+        yield f"This comparison does not count {study.names.competing} as a bad outcome."
     alike = ", and that similar patients fare alike in the trial and the target"
     yield (
-        "The data cannot show that the arms were assigned fairly, as by randomisation, or that "
-        f"those lost to follow-up were like the rest. The answer assumes both{alike * _transfers(result)}."
+        "The answer assumes that the arms were assigned fairly, as by randomisation, "
+        f"{'' if _transfers(result) else 'and '}that patients lost to follow-up were like those "
+        f"who stayed{alike * _transfers(result)}. The data cannot confirm this."
     )
-    yield "Side effects, costs and what happens later are not counted."
+    yield "Side effects, costs and later events are not counted."
 
 
 def _unnamed(result: Result) -> str:

@@ -10,7 +10,7 @@ from itrlab import plots
 from itrlab._support.storage import REPORT_MARKER, publish
 from itrlab.document import checks, effects
 from itrlab.document.blocks import LIMITS, Exhibits, Section, paragraphs, section, tag
-from itrlab.document.first_screen import first_screen
+from itrlab.document.first_screen import exceptions, first_screen, in_the_trial
 from itrlab.inference.answer import has_failed
 from itrlab.report import methods, patients, words
 from itrlab.report.policies import is_usable, worded_rule
@@ -45,12 +45,16 @@ class Report:
     def _subgroups(self) -> pd.DataFrame:
         return self.result.subgroup_effects()
 
+    @cached_property
+    def _averages(self) -> pd.DataFrame:
+        return self.result.average_effects()
+
     def first_screen(self) -> Section:
         """Return the question, the advice, its size, one figure, and what could undermine it."""
         note = "These patients are synthetic. Nothing here is clinical evidence."
         note = tag("p", note * self._add.synthetic, "caution")
         if self._failed:
-            return Section(note + first_screen(self.result, "", None))
+            return Section(note + first_screen(self.result))
         caption = (
             "The dot is the best estimate, and the line is its 95% confidence interval. A line "
             "that crosses 0 leaves it open which is better."
@@ -58,7 +62,11 @@ class Report:
         if is_usable(self.result) and self.result.honest:
             caption += " The rule was judged on patients who had no part in choosing it."
         figure = self._add.figure("headline", caption, plots.headline, self.result)
-        return Section(note + first_screen(self.result, figure, self._subgroups))
+        against = (
+            *exceptions(self.result, self._subgroups),
+            *in_the_trial(self.result, self._averages),
+        )
+        return Section(note + first_screen(self.result, figure, against))
 
     def patients(self) -> Section:
         """Return the flow of rows, the baseline table, and the observed curves."""
@@ -86,7 +94,7 @@ class Report:
 
     def average_effect(self) -> Section:
         """Return each arm's effect in the trial and the target, and the curves over time."""
-        parts = () if self._failed else effects.average(self.result, self._add)
+        parts = () if self._failed else effects.average(self.result, self._add, self._averages)
         return section("The average effect", *parts)
 
     def who_benefits(self) -> Section:
@@ -170,8 +178,8 @@ def _advice_given(result: Result) -> str:
     each = [f"{study.names.of(a)} to {counts.get(given.get(a, a), 0):,}" for a in study.arms]
     return (
         f"recommendations.csv has a row for each {'target' if study.m else 'source'} patient. Act "
-        f"on its column advice, which follows the verdict. Of the {len(table):,} patients analysed, "
-        f"it gives {', '.join(each)}, and is blank for {table['advice'].isna().sum():,}. The column "
+        f"on its column advice, which follows the verdict. Of the {len(table):,} analysed, it "
+        f"gives {', '.join(each)}, and is blank for {table['advice'].isna().sum():,}. The column "
         "recommendation is only the rule's own choice, and outside_evidence marks the "
         f"{table['outside_evidence'].sum():,} beyond the source's range. rule.json holds the rule "
         "and its evidence, for itrlab apply."

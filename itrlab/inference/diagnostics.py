@@ -179,7 +179,8 @@ def weight_summary(fit: Nuisances, calibrated: bool, found: list[str]) -> pd.Dat
         if floored[name]:
             found.append(
                 f"{heavy} The floor of {floor:g} capped the {name} weight of {floored[name]} "
-                f"source row{'s' * int(floored[name] > 1)}. {remedy}, and see if another floor matters."
+                f"source row{'s' * int(floored[name] > 1)}. {remedy}, and see if another "
+                "floor matters."
             )
         elif weights[name].max() > LARGE_WEIGHT:
             found.append(

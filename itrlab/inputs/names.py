@@ -157,7 +157,7 @@ def _pairs(pairs: Any, labels: list[str]) -> list[tuple[Any, str]]:
         return [(code, "" if name is None else str(name)) for code, name in pairs.items()]
     texts = pairs if isinstance(pairs, list | tuple) else [] if pairs is None else [pairs]
     code = "|".join([*map(re.escape, sorted(labels, key=len, reverse=True)), "[^,;=]+?"])
-    found = []
+    found: list[tuple[Any, str]] = []
     for text in map(str, texts):
         pair = rf"(?is)\s*({code})\s*=(.*?)(?:[,;](?=\s*(?:{code})\s*=)|[,;\s]*$)"
         found += re.findall(pair, text) if re.match(pair, text) else [(text, "")]

@@ -195,7 +195,7 @@ def _read_outcomes(source: Sample, roles: Roles, problems: Problems) -> tuple[st
         else:
             given, arms = outcomes.read_arms(column, roles.arms, roles.treated_value, notes)
         source.store(roles.treatment, given)
-        source.other_arms = column.labels_in(given == -1), np.count_nonzero(given == -1)
+        source.other_arms = column.labels_in(given == -1), int(np.sum(given == -1))
         source.keep(given != -1)
     for column in source.columns.values():
         notes += coding.spelling_note(column.name, [column], None)

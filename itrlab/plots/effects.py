@@ -1,5 +1,7 @@
 """Figures of how much a treatment helps, and whom."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -40,19 +42,18 @@ def headline(result: Result) -> Figure:
         others = [arm for arm in result.study.arms if arm != best]
         rows = {f"{name(best)}, against {name(a)}": result.difference(best, a) for a in others}
     labels = [literal(label, 58) for label in rows]
-    step = 0.62 + 0.16 * max(label.count("\n") for label in labels)
-    fig, ax = figure(height=0.85 + step * len(rows), width=5)
+    step = 0.75 + 0.16 * max(label.count("\n") for label in labels)
+    fig, ax = figure(height=0.7 + step * len(rows), width=5)
     for y, (label, gain) in enumerate(zip(labels, rows.values(), strict=True)):
         _interval(ax, y, _ends(gain), scale.factor, "o")
-        paper = {"fc": "white", "ec": "none", "pad": 0.5}
-        above = {"xytext": (0, 19), "textcoords": "offset points", "bbox": paper, "va": "bottom"}
+        ax.plot([0, 0], [y - 0.07, y + 0.25], color=BLACK, lw=1)  # zero, clear of the labels
+        above: dict[str, Any] = {"xytext": (0, 22), "textcoords": "offset points", "va": "bottom"}
         ax.annotate(label, (0, y), xycoords=("axes fraction", "data"), weight="bold", **above)
         point = scale.factor * gain.estimate, y
         ax.annotate(_stated(scale, *_ends(gain)), point, ha="center", **above | {"xytext": (0, 6)})
-    ax.axvline(0, color=BLACK, lw=0.8)
     reach = max(map(abs, ax.get_xlim()))
     ax.set_xlim(min(ax.get_xlim()[0], -0.3 * reach), max(ax.get_xlim()[1], 0.3 * reach) * 1.1)
-    ax.set(yticks=[], ylim=(len(rows) - 0.7, -0.85))
+    ax.set(yticks=[], ylim=(len(rows) - 0.75, -0.8))
     ax.set_xlabel(literal(f"{scale.title('Gain')}: below 0 is worse, above 0 is better", 62))
     ax.spines["left"].set_visible(False)
     return fig
@@ -79,7 +80,7 @@ def subgroups(result: Result, table: pd.DataFrame | None = None) -> Figure:
     right.text(0, -0.7, "Gain (interval)", va="center", size=8.5, style="italic")
     middles = heights.cumsum() - heights / 2
     for y, label, (_, counts, numbers) in zip(middles, labels, lines, strict=True):
-        look = {"va": "center", "size": 8.5, "in_layout": False}
+        look = {"va": "center", "size": 9, "in_layout": False}
         left.text(0.05 * bool(counts), y, label, weight="normal" if counts else "bold", **look)
         left.text(1, y, counts, ha="right", **look)
         if numbers is not None:

@@ -1,5 +1,7 @@
 """Curves over time: as observed in the source, and as estimated for the population."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -38,7 +40,7 @@ def _percent_axis(ax: Axes, study: Study, by_cause: bool) -> None:
     ax.set_ylabel(literal(f"{label} (%)", 34))
     # Where few have the event, the whole range would hide the curves in one line.
     least = ax.get_ylim()[0]
-    ax.set_ylim((0, None) if by_cause else (least if least > 70 else 0, 102))
+    ax.set_ylim(least if least > 70 and not by_cause else 0, None if by_cause else 102)
 
 
 def _legend(fig: Figure, ax: Axes) -> None:
@@ -81,7 +83,7 @@ def observed_curves(study: Study, horizon: float | None = None, incidence: bool 
         rows = study.treatment == arm
         times, shares = aalen_johansen(study.time[rows], study.event[rows])
         kept = np.unique(np.linspace(0, len(times) - 1, MOST_STEPS).round().astype(int))
-        look = {"color": ARM_COLOURS[arm], "ls": ARM_DASHES[arm], "label": label, "lw": 1.8}
+        look = {"color": ARM_COLOURS[arm], "ls": ("-", *ARM_DASHES[1:])[arm], "label": label}
         for ax, share in zip(axes, shares, strict=False):
             y = 100 * np.append(0, share[kept])
             ax.step(np.append(0, times[kept]), y if by_cause else 100 - y, where="post", **look)
@@ -102,7 +104,7 @@ def observed_curves(study: Study, horizon: float | None = None, incidence: bool 
     return fig
 
 
-def _look(result: Result, policy: str) -> dict[str, str]:
+def _look(result: Result, policy: str) -> dict[str, Any]:
     """Return the colour, the dashes and the label of one policy's line."""
     names = policies(result)
     if arm := list(names).index(policy):

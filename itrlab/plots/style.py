@@ -32,7 +32,7 @@ ARM_MARKERS = "xo^sDv+*"
 ARM_DASHES = (":", "--", "-.") * 3
 
 
-STYLE: dict[str, Any] = {
+STYLE: dict[Any, Any] = {
     "figure.figsize": (6.6, 3.4),
     "figure.dpi": 130,
     "figure.constrained_layout.use": True,

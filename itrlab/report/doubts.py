@@ -84,9 +84,9 @@ def failure(result: Findings) -> str:
 def _out_of_range(result: Findings) -> list[str]:
     return [
         f"A value is estimated as {Scale.of(result).level(estimate.estimate)}, outside the "
-        f"possible range of {_range(result)}. The models extrapolate, or a few patients carry huge weights. "
-        "Restrict the target to patients like the source's, simplify the models, or change the "
-        "horizon."
+        f"possible range of {_range(result)}. The models extrapolate, or a few patients carry "
+        "huge weights. Restrict the target to patients like the source's, simplify the models, or "
+        "change the horizon."
         for estimate in impossible(result)[:1]
     ]
 

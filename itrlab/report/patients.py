@@ -17,7 +17,7 @@ FEW_VALUES = 5  # a number with no more values than this is tabulated as levels 
 
 def flow(study: Study) -> pd.DataFrame:
     """Count the rows that were read, left out and analysed. A step that lost none has no row."""
-    gaps = np.isnan(study.x).any(axis=1)
+    gaps = np.split(np.isnan(study.x).any(axis=1), [study.n])
     steps = {
         "read": "Rows read",
         "filtered": "Removed by a filter",
@@ -31,7 +31,7 @@ def flow(study: Study) -> pd.DataFrame:
         if role == "source":
             sizes = np.bincount(study.treatment)
             own |= {f"  in arm: {n}": size for n, size in zip(study.names.arms, sizes, strict=True)}
-        imputed = gaps[: study.n] if role == "source" else gaps[study.n :]
+        imputed = gaps[role == "target"]
         columns["Trial" if role == "source" else "Target"] = own | {
             "  with an imputed covariate": imputed.sum()
         }

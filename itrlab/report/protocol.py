@@ -12,34 +12,25 @@ from itrlab.report.scale import Scale
 
 def estimand_table(result: Findings) -> pd.DataFrame:
     """Return each attribute of the estimand, as far as the data and the options show it."""
-    study, y = result.study, result.estimand
-    names, kind = study.names, "the mean of a function of that time"
+    study, y, names = result.study, result.estimand, result.study.names
+    kind = "a probability" if isinstance(y, SurvivalProbability) else "a mean"
     if isinstance(y, RMST):
-        kind = (
-            "a restricted mean time"
-            if study.competing or y.good_event
-            else "the restricted mean survival time"
-        )
-    elif isinstance(y, SurvivalProbability):
-        kind = "a probability"
+        kind = f"a restricted mean{' survival' * (not study.competing and not y.good_event)} time"
     rows = {
         "Population": _population(result),
-        "Treatments": f"{joined(names.arms)}, each assigned to everyone at baseline".join(
-            ["The arms ", _rule(result)]
-        ),
+        "Treatments": f"Each arm, given to all at baseline: {joined(names.arms)}.{_rule(result)}",
         "Variable": (
             f"The time from the start of follow-up to {names.event}, up to "
             f"{names.duration(y.horizon)}. {'Sooner' if y.good_event else 'Later'} is better."
         ),
-        "Intercurrent events": _competing(result)
-        + (
-            "Patients are analysed in their recorded arm, whatever treatment they later stopped or "
-            "started. If follow-up went on after such a change, this is the treatment policy "
-            "strategy. If it was censored there, it is a hypothetical one. The data do not say "
-            "which, so check the protocol."
+        "Intercurrent events": (
+            f"{_competing(result)}Patients are analysed in their recorded arm, whatever treatment "
+            "they later stopped or started. If follow-up went on after such a change, this is the "
+            "treatment policy strategy. If it was censored there, it is a hypothetical one. The "
+            "data do not say which, so check the protocol."
         ),
         "Population-level summary": (
-            f"The difference between treatments in the {Scale.of(result).measure}, which is {kind}."
+            f"The difference between treatments in {kind}: the {Scale.of(result).measure}."
         ),
     }
     return pd.DataFrame({"In this analysis": rows}).rename_axis("Attribute")
@@ -48,28 +39,25 @@ def estimand_table(result: Findings) -> pd.DataFrame:
 def _population(result: Findings) -> str:
     study, filters = result.study, result.study.origin.filters
     if result.estimator in SOURCE_ONLY or not study.has_target:
-        who, role = f"Patients like the {study.n:,} who were analysed in the trial", "source"
+        who = f"Patients like the {study.n:,} who were analysed in the trial."
     elif study.m:
         weighted = ", with their design weights" * bool(np.ptp(study.e))
-        who, role = f"The target population, as sampled by {study.m:,} patients{weighted}", "target"
+        who = f"The target population, as sampled by {study.m:,} patients{weighted}."
     else:
-        who, role = "The target population, as its summary describes it", "source"
-    return f"{who}." + f" Only those with {joined(filters.get(role, ()))} count." * bool(
-        filters.get(role)
-    )
+        who = "The target population, as its summary describes it."
+    kept = [
+        f" The {k} was limited to rows with {joined(own)}." for k, own in filters.items() if own
+    ]
+    return who + "".join(kept)
 
 
 def _rule(result: Findings) -> str:
     rules, study = result.rule_class, result.study
     if rules is None:
-        return "; and a rule that was given in advance." if result.rule.columns else "."
+        return " Also a rule that was given in advance." * bool(result.rule.columns)
     used = joined(rules.covariates or [covariate.name for covariate in study.covariates])
-    limit = (
-        ""
-        if rules.budget is None
-        else f", and gives {study.names.arms[1]} to at most {rules.budget:.1%}"
-    )
-    return f"; and a rule that assigns them by {used}{limit}."
+    limit = f", and gives {study.names.arms[1]} to at most {rules.budget or 0:.1%}"
+    return f" Also a rule that may assign them by {used}{limit * (rules.budget is not None)}."
 
 
 def _competing(result: Findings) -> str:

@@ -72,8 +72,8 @@ class RuleClass:
             return []
         return [
             f"The linear search fits {count} coefficients to effectively {patients:,.0f} patients, "
-            "so it partly fits noise. --rule-class auto would probably find a better and simpler "
-            "rule. Choose before you compare their verdicts."
+            "so it partly fits noise. Using --rule-class auto would probably find a better and "
+            "simpler rule. Choose before you compare their verdicts."
         ]
 
     def table(self, fits: Sequence[Nuisances], estimator: str) -> Scores:
