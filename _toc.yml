@@ -42,6 +42,7 @@ parts:
     chapters:
       - file: book/reference/api
       - file: book/reference/commands
+      - file: book/reference/report
       - file: book/reference/input_files
       - file: book/reference/reproduction
       - file: book/reference/performance

@@ -37,8 +37,8 @@ def analysed(truth, **options):
     ("truth", "kind", "arm", "opening"),
     [
         ("varies", "personalise", None, "Use this rule"),
-        ("helps", "one_arm", "drug", "Give everyone the treatment (treatment = drug)"),
-        ("harms", "one_arm", "placebo", "Give everyone the control (treatment = placebo)"),
+        ("helps", "one_arm", "drug", "Give drug to everyone."),
+        ("harms", "one_arm", "placebo", "Give placebo to everyone."),
         ("nothing", "undecided", None, "The data do not decide"),
     ],
 )
@@ -94,7 +94,7 @@ def test_a_useless_interval_is_warned_of_and_leaves_no_impossible_gain_open():
     result = quick_fit(study, 4, rule_class="auto", honest_folds=5)
     assert min(gain.ci[1] for gain in result.gains.values()) > 4
     assert result.advice.open_gain == 4
-    assert result.advice.sentence.count("up to 4.000") == 2
+    assert result.advice.sentence.count("up to 4.00 ") == 2
     assert any("wider than the possible range" in text for text in result.warnings)
 
 

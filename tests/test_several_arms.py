@@ -255,11 +255,11 @@ def test_labels_stay_text_in_every_figure_and_in_html():
     study = several_study(source.replace({"treatment": names}), target, arms=names.values())
     result = quick_fit(study, rule_class="tree")
     assert "<b>" not in result._repr_html_()
-    draw = [plots.values, plots.estimators, plots.recommendations, plots.incidence_curves]
+    draw = [plots.values, plots.estimators, plots.recommendations, plots.curves]
     figures = [figure(result) for figure in draw] + [plots.flow_chart(result.rule)]
-    for figure in [*figures, plots.cumulative_incidence(study, 5), plots.kaplan_meier(study)]:
+    for figure in [*figures, plots.observed_curves(study, 5), plots.kaplan_meier(study)]:
         figure.canvas.draw()
-    assert len(figures[3].axes[1].lines) == 4
+    assert len(figures[3].axes[1].lines) == 3  # an untested rule is not drawn
     plt.close("all")
 
 

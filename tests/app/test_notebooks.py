@@ -1,3 +1,4 @@
+import hashlib
 import re
 from pathlib import Path
 
@@ -43,6 +44,9 @@ def test_two_european_spreadsheets_give_a_report(command):
     order = [report.index(part) for part in ("The verdict", ">The rule<", "Diagnostics", "Seed: 0")]
     assert order == sorted(order)
     assert not re.search(r'<b>Gr|<script|<link|src="(?!data:)|synthetic', report)
+    assert hashlib.sha256(Path("data/Studie.csv").read_bytes()).hexdigest() in report
+    assert "<b>Größe $x$, mean (SD)" in Path("out/tables/baseline.csv").read_text(encoding="utf-8")
+    assert "Verum" in Path("out/figures/sensitivity.svg").read_text(encoding="utf-8")
     advice = pd.read_csv("out/recommendations.csv", sep=";", decimal=",")
     expected = load_rule("out/rule.json").predict(target.drop(3))
     assert advice["recommendation"].drop(3).equals(expected)

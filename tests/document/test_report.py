@@ -26,6 +26,7 @@ QUICK = {"bootstrap": 0, "honest_folds": 3, "honest_repeats": 2}
 def analysis(kind):
     """A result with this kind of advice. The paper's search always has a rule to reject."""
     source, target = frames(n=900)
+    target["marker"] -= 0.5  # so that each arm is the better one for many
     if kind != "personalise":
         rng = np.random.default_rng(0)
         source["treatment"] = rng.integers(2, size=len(source))

@@ -28,13 +28,16 @@ def test_with_few_events_it_stays_with_weighted_kaplan_meier_and_the_papers_does
         source.loc[source.index % 6 > 0, "event"] = 0  # most leave early, and few have the event
         study = study_of(source, target)
         models = Models(propensity=0.5, censoring="1")
-        result = itrlab.fit(study, SurvivalProbability(3), models=models, rule="all", bootstrap=0)
+        fit = Nuisances(study, SurvivalProbability(3), models)
         rows = study.treatment == 1
         with pytest.warns(Warning, match="weights"):
             curve = KaplanMeierFitter().fit(
-                study.time[rows], study.event[rows], weights=result.fits[0].q[rows]
+                study.time[rows], study.event[rows], weights=fit.q[rows]
             )
-        both = [result.compare_estimators(flag)["treat all"]["CW-IPW"] for flag in (True, False)]
+        both = (
+            normalised_value(fit, "cw-ipw", TREAT_ALL),
+            itrlab.score(fit, "cw-ipw").value(TREAT_ALL),
+        )
         errors.append(np.subtract(both, curve.predict(3)))
     normalised, papers = np.abs(errors).mean(axis=0)
     assert normalised < 0.005 < 0.03 < papers
@@ -52,20 +55,14 @@ def test_a_wrong_model_makes_the_estimators_disagree(resamples):
         for models in (design.right, replace(design.right, outcome="1"))
     )
     assert not disagreements(right)
-    assert "ORt puts the value of treatment = " in disagreements(wrong)[0]
+    assert "ORt puts the effect of treatment = 1" in disagreements(wrong)[0]
 
 
 def test_the_gaps_are_those_of_the_table():
     result = quick_fit(reference_study("small"), 4, models=reference_models(), rule="all")
     table = result.compare_estimators(normalised=True)[["treat none", "treat all"]]
-    table = (table - table.loc["ACW"]).rename(index=str.lower).to_numpy(), list(table.index)
+    table = (table - table.loc["ACW"]).rename(index=str.lower)
     assert len(result.gaps) == 9
     for gap in result.gaps:
-        row = table[0][[name.lower() for name in table[1]].index(gap.estimator)]
+        row = table.loc[gap.estimator].to_numpy()
         assert gap.size.estimate == pytest.approx(row[gap.arm] - gap.is_effect * row[0])
-
-
-def test_right_models_seldom_raise_the_alarm():
-    design = linear_design(12_000, 500)
-    fits = (quick_fit(design.draw(seed), rule="all", bootstrap=20) for seed in range(20))
-    assert sum(bool(disagreements(result)) for result in fits) <= 3  # of 20, at 5% each

@@ -23,7 +23,7 @@ def test_calibration_can_converge_without_overlap():
 def test_a_small_effective_sample_size_is_reported(source, target):
     result = quick_fit(study_of(source, target.assign(marker=1.5)), rule="all")
     assert result.diagnostics.ess < 75
-    assert f"{result.diagnostics.ess:.1f}, under a quarter of the 300" in " ".join(result.warnings)
+    assert f"count for only {result.diagnostics.ess:.0f} like them" in " ".join(result.warnings)
 
 
 def test_the_balance_table_shows_what_was_not_calibrated(source, target):
@@ -43,7 +43,7 @@ def test_a_horizon_beyond_follow_up_gives_the_longest_supported(source):
 
 
 def test_it_is_only_a_warning_if_nearly_all_have_died(source):
-    assert "beyond the control arm's" in warnings_of(study_of(source.assign(event=1)), horizon=20)
+    assert "Nobody in the control arm" in warnings_of(study_of(source.assign(event=1)), horizon=20)
 
 
 def test_a_horizon_after_the_last_event_works(source):
@@ -57,7 +57,7 @@ def test_an_arm_without_events_is_flat(source, target):
     source.loc[source["treatment"] == 1, "event"] = 0
     result = quick_fit(study_of(source, target), rule="all", bootstrap=10)
     assert result.value.estimate == pytest.approx(5)
-    assert "treated arm has no events" in " ".join(result.warnings)
+    assert "no events by the horizon in the treated arm" in " ".join(result.warnings)
 
 
 def test_floored_rows_are_counted(source):

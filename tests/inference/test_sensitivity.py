@@ -139,7 +139,7 @@ def test_a_constant_rule_tips_against_the_other_arm(helps_all, options):
     assert analysis.tipping_point == pytest.approx(gain.estimate)
     assert analysis.tipping_point_ci == pytest.approx(gain.ci[0])
     fig = plots.sensitivity(result)
-    assert [ax.get_title() for ax in fig.axes] == ["Over treating nobody"]
+    assert [ax.get_title() for ax in fig.axes] == ["Over treatment = 0 for all"]
     assert fig.axes[0].get_xlim()[1] > analysis.tipping_point
     plt.close(fig)
 

@@ -44,10 +44,10 @@ def drawn(fig):
     return [label.get_text() for label in fig.findobj(Text)]
 
 
-OF_RESULT = "balance values estimators recommendations stability incidence_curves"
+OF_RESULT = "balance values estimators recommendations stability curves"
 FIGURES = {
     **dict.fromkeys([*OF_RESULT.split(), "survival_curves"]),
-    **dict.fromkeys(["overlap", "kaplan_meier", "cumulative_incidence"], "study"),
+    **dict.fromkeys(["overlap", "kaplan_meier", "observed_curves"], "study"),
     "flow_chart": "rule",
 }
 

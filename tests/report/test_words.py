@@ -21,16 +21,16 @@ def test_the_verdict_needs_both_intervals_above_zero(result, over_all, over_none
     gains = {"gain_over_all": Estimate(over_all, 0.1), "gain_over_none": Estimate(over_none, 0.1)}
     verdict = replace(result, honest=replace(result.honest, **gains)).verdict
     assert verdict.startswith("The data support" if supported else "The data do not show")
-    assert f"{gains['gain_over_all']:.3f} over treating everyone" in verdict
-    assert f"{gains['gain_over_none']:.3f} over treating nobody" in verdict
+    for gain, arm in zip(gains.values(), "10", strict=True):
+        assert f"{gain:.2f} over treatment = {arm} for all" in verdict.replace(" units of time", "")
 
 
 def test_the_terminal_and_the_notebook_show_the_same_numbers_and_warnings(result):
     doubtful = replace(result, failed_resamples=1)
     text, page = " ".join(as_text(doubtful).split()), unescape(doubtful._repr_html_())
     for label, estimate in value_rows(doubtful).items():
-        assert f"{label} {estimate:.3f}" in text
-        assert f"{label}</th><td>{estimate.estimate:.3f}<" in page.replace("−", "-")
+        assert f"{label} {estimate:.2f}" in text.replace(" units of time", "")
+        assert f"{label}</th><td>{estimate.estimate:z.2f} units of time<" in page.replace("−", "-")
     assert all("1 of 10 bootstrap resamples" in summary for summary in (text, page))
 
 

@@ -90,7 +90,7 @@ def test_a_planted_rule_is_recovered_from_a_trial(effect, kind):
 def test_one_best_arm_is_given_to_everyone_and_a_useless_one_to_nobody():
     x = np.random.default_rng(0).normal(size=(300, 2))
     flat = np.tile([0.0, 1, 3], (300, 1))
-    assert str(search_linear(scores_of(x, flat)).rule) == "Give everyone arm 2."
+    assert str(search_linear(scores_of(x, flat)).rule) == "Give arm 2 to everyone."
     flat[:, 1] += 6 * x[:, 0]
     assert str(search_linear(scores_of(x, flat - [99, 0, 0])).rule).endswith("Never give arm 0.")
 
