@@ -94,17 +94,15 @@ def varying(result: Result, add: Exhibits, subgroups: pd.DataFrame) -> Iterator[
         thirds = pd.DataFrame({"arm": [], "estimate": []})
     for position, arm in enumerate(study.arms[1:], 1):
         suffix = f"_{position}" * (len(study.arms) > 2)
-        figures, own = (
-            list(_forests(result, add, subgroups, arm, suffix)),
-            thirds[thirds["arm"] == arm],
-        )
+        forests = _forests(result, add, subgroups, arm, suffix)
+        figures, own = [next(forests, "")], thirds[thirds["arm"] == arm]
         if own["estimate"].notna().any():
             caption = (
                 "Benefit in thirds of the patients, with 95% intervals. A model that never saw a "
                 "patient predicted their benefit. If it can tell who benefits, the squares climb."
             )
-            figures.insert(1, add.figure(f"thirds{suffix}", caption, plots.thirds, result, own))
-        yield side_by_side(*figures)
+            figures.append(add.figure(f"thirds{suffix}", caption, plots.thirds, result, own))
+        yield side_by_side(*figures) + "".join(forests)
     if thirds["estimate"].notna().any():
         columns = {"third": "Third", "predicted": scale.title("Predicted")}
         caption = "Benefit observed on held-out patients, by thirds of their predicted benefit."
@@ -125,8 +123,8 @@ def _overall_test(subgroups: pd.DataFrame) -> str:
             "still be best for all."
         )
     return (
-        f"The data do not show that the effect varies between subgroups: {test}. Read the "
-        "differences below as chance, though a trial can easily miss real ones."
+        f"The data do not show that the effect varies between subgroups: {test}. The "
+        "differences below could be chance, though a trial can easily miss real ones."
     )
 
 

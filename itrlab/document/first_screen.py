@@ -64,11 +64,12 @@ def _question(result: Result) -> str:
         known = f"{study.m:,} of its patients" if study.m else "a summary of its patients"
         who = f"the target population, which is known from {known}"
     events = np.sum((study.event == 1) & (study.time <= horizon))
+    noun = ("death" if names.is_death else "event") + "s" * int(events != 1)
     return (
         f"Which gives {more} {scale.measure}{exact}: {', '.join(choices[:-1])}"
         f"{',' * (len(choices) > 2)} or {choices[-1]}?{limit} The evidence is a trial of "
-        f"{study.n:,} patients, with {events:,} {'deaths' if names.is_death else 'events'} in that "
-        f"time. The answer is for {who}."
+        f"{study.n:,} patients, with {events:,} {noun} in that time."
+        f" The answer is for {who}."
     )
 
 
@@ -99,14 +100,15 @@ def _advice(result: Result) -> Iterator[str]:
         action = "Choose for each patient by this rule."
     yield line(action, "action")
     if is_usable(result):
-        yield tag("p", worded_rule(result), "rule")
+        rule = worded_rule(result)
+        yield tag("p", rule, "rule") if advice else tag("p", f"That rule says: {rule}")
         size += f" {shares(result).removesuffix('.')}. {_range(result)}"
     if advice and advice.open_gain is not None:
         size += (
             " Choosing for each patient is not shown to do better, though the data leave room for "
             f"it to add up to a further {scale.amount(advice.open_gain)}."
         )
-    yield line(size) + line(" ".join([_levels(result), *_causes(result)]))
+    yield line(size) + line(" ".join([_levels(result), *_causes(result)]).strip())
 
 
 def _range(result: Result) -> str:
@@ -122,12 +124,12 @@ def _range(result: Result) -> str:
 
 def _levels(result: Result) -> str:
     """Give the outcome under each arm, so that the gain has something to be measured against."""
-    scale = Scale.of(result)
-    values = dict(zip(result.study.names.arms, result.arm_values.values(), strict=True))
-    write = scale.level if scale.unit == POINTS else scale.number
-    each = joined(f"{write(value.estimate)} with {name}" for name, value in values.items())
-    lead = f"{'average ' * (scale.unit != POINTS)}{scale.measure}"
-    return f"If all got the same arm, the {lead} would be {each}."
+    if result.honest and not result.value.ci:  # the gain then came from another estimator
+        return ""
+    scale, timed = Scale.of(result), Scale.of(result).unit not in (POINTS, "")
+    values = zip(result.study.names.arms, result.arm_values.values(), strict=True)
+    each = joined(f"{scale.level(value.estimate)} with {name}" for name, value in values)
+    return f"If all got the same arm, the {'average' if timed else scale.measure} would be {each}."
 
 
 def _causes(result: Result) -> Iterator[str]:
@@ -135,7 +137,9 @@ def _causes(result: Result) -> Iterator[str]:
         return
     names, table = result.study.names, result.incidence.table
     shown = {k: v.removesuffix(" for all") for k, v in policies(result).items()}
-    shown = {k: v for k, v in shown.items() if k != "the rule" or is_usable(result)}
+    shown["the rule"] += " (an optimistic figure)" * bool(result.rule_class)
+    if not is_usable(result):
+        del shown["the rule"]
     for cause, name in zip(CAUSES, (names.event, names.competing), strict=True):
         each = joined(f"{table[cause][k].estimate:z.1%} with {v}" for k, v in shown.items())
         yield f"The chance of {name}{' first' * (cause != CAUSES[0])} would be {each}."

@@ -11,6 +11,7 @@ from itrlab._support.storage import REPORT_MARKER, publish
 from itrlab.document import checks, effects
 from itrlab.document.blocks import LIMITS, Exhibits, Section, paragraphs, section, tag
 from itrlab.document.first_screen import exceptions, first_screen, in_the_trial
+from itrlab.errors import joined
 from itrlab.inference.answer import has_failed
 from itrlab.report import methods, patients, words
 from itrlab.report.policies import is_usable, worded_rule
@@ -108,9 +109,10 @@ class Report:
         if self._failed:
             return Section()
         rows = {k: [e.estimate, *(e.ci or [None] * 2)] for k, e in words.value_rows(result).items()}
-        columns = [scale.title("Estimate", difference=False), *LIMITS]
+        in_points = "Estimate (%, or percentage points for a gain)"
+        columns = [in_points if scale.factor > 1 else scale.title("Estimate"), *LIMITS]
         table = scale.factor * pd.DataFrame.from_dict(rows, "index", float, columns)
-        about = words.heading(result) + " A gain is in percentage points." * (scale.factor > 1)
+        about = words.heading(result)
         if result.honest:
             about += " An honest figure comes from patients who had no part in choosing the rule."
         shown = "The values and the gains, with 95% intervals. A gain is shown only if its whole "
@@ -174,13 +176,15 @@ class Report:
 
 def _advice_given(result: Result) -> str:
     study, table = result.study, result.recommendations()
-    counts, given = table["advice"].value_counts(), study.names.given
-    each = [f"{study.names.of(a)} to {counts.get(given.get(a, a), 0):,}" for a in study.arms]
+    counts = table["advice"].value_counts()
+    name = {study.names.given.get(arm, arm): study.names.of(arm) for arm in study.arms}
+    each = [f"gives {name[arm]} to {count:,}" for arm, count in counts.items()]
+    each += [f"is blank for {len(table) - counts.sum():,}"] * int(counts.sum() < len(table))
     return (
         f"recommendations.csv has a row for each {'target' if study.m else 'source'} patient. Act "
         f"on its column advice, which follows the verdict. Of the {len(table):,} analysed, it "
-        f"gives {', '.join(each)}, and is blank for {table['advice'].isna().sum():,}. The column "
-        "recommendation is only the rule's own choice, and outside_evidence marks the "
+        f"{joined(each)}. The column recommendation "
+        "is only the rule's own choice, and outside_evidence marks the "
         f"{table['outside_evidence'].sum():,} beyond the source's range. rule.json holds the rule "
         "and its evidence, for itrlab apply."
     )

@@ -71,7 +71,7 @@ def subgroups(result: Result, table: pd.DataFrame | None = None) -> Figure:
         for row in rows.itertuples():
             counts = f"{row.events:,} / {row.patients:,}"
             lines.append((str(row.subgroup), counts, (row.estimate, row.low, row.high)))
-    labels = [literal(label, 24) for label, _, _ in lines]
+    labels = [literal(label, 20 if counts else 30) for label, counts, _ in lines]
     heights = np.array([1 + 0.75 * label.count("\n") for label in labels])
     fig, (left, ax, right) = figure(
         1, 3, 1.1 + 0.19 * heights.sum(), sharey=True, width_ratios=[2.55, 2.5, 1.55]

@@ -47,6 +47,10 @@ def _legend(fig: Figure, ax: Axes) -> None:
     handles, labels = ax.get_legend_handles_labels()
     across = 2 if max(map(len, labels)) > 20 else min(len(labels), 4)
     fig.legend(handles, labels, loc="outside lower center", ncols=across)
+    lines = -(-len(labels) // across) * (1 + max(label.count("\n") for label in labels))
+    fig.set_figheight(
+        fig.get_figheight() + 0.19 * (lines - 1)
+    )  # so that the curves keep their room
 
 
 @any_script
@@ -79,11 +83,15 @@ def observed_curves(study: Study, horizon: float | None = None, incidence: bool 
     lines = len(labels) * (1 + max(label.count("\n") for label in labels))
     heights = [*[2.0 if study.competing else 2.7] * len(study.processes), 0.19 * lines]
     fig, (*axes, table) = figure(len(heights), height=sum(heights) + 1.3, height_ratios=heights)
-    for arm, label in enumerate(labels):
+    for arm, name in enumerate(study.names.arms):
         rows = study.treatment == arm
         times, shares = aalen_johansen(study.time[rows], study.event[rows])
         kept = np.unique(np.linspace(0, len(times) - 1, MOST_STEPS).round().astype(int))
-        look = {"color": ARM_COLOURS[arm], "ls": ("-", *ARM_DASHES[1:])[arm], "label": label}
+        look = {
+            "color": ARM_COLOURS[arm],
+            "ls": ("-", *ARM_DASHES[1:])[arm],
+            "label": literal(name, 36),
+        }
         for ax, share in zip(axes, shares, strict=False):
             y = 100 * np.append(0, share[kept])
             ax.step(np.append(0, times[kept]), y if by_cause else 100 - y, where="post", **look)
@@ -91,7 +99,7 @@ def observed_curves(study: Study, horizon: float | None = None, incidence: bool 
             table.text(time, arm, f"{count:,}", ha="center", va="center", size=9)
     for ax, cause in zip(axes, CAUSES, strict=False):
         if horizon is not None:
-            ax.axvline(horizon, color=BLACK, lw=0.8, label="horizon")
+            ax.axvline(horizon, color=BLACK, lw=0.8, ls=":", label="horizon")
         ax.set(title=_cause(study, cause) * by_cause, xticks=counts.columns)
         ax.set_xlim(np.array([-0.06, 1.04]) * study.time.max())
         _percent_axis(ax, study, by_cause)

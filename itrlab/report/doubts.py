@@ -30,8 +30,8 @@ def warnings(result: Findings) -> list[str]:
         )
     if honest and honest.borderline:
         found.append(
-            "The verdict is borderline: the evidence for personalising is very near the line. "
-            "Another seed could change it, and the advice with it. "
+            "The verdict is borderline: the analysis splits the patients at random, and other "
+            "splits could change the advice. "
             "Raise --honest-repeats before you act. Do not choose among seeds."
         )
     if honest and (names := unbalanced(result)):

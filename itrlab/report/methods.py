@@ -6,9 +6,20 @@ import numpy as np
 
 from itrlab._support.project import versions
 from itrlab.errors import joined
+from itrlab.estimators import LABELS, judge
 from itrlab.inference.findings import Findings
 from itrlab.report.words import heading
 from itrlab.search.trees import MOST_SPLITS
+
+_SPELT = {
+    "naive": "inverse probability weighting that ignores the target",
+    "ipsw": "inverse probability of sampling weighting",
+    "cw-ipw": "calibration weighting with inverse probability weights",
+    "cw-or": "calibration weighting of an outcome regression",
+    "ort": "outcome regression over the target",
+    "acw": "augmented calibration weighting",
+    "dr": "the doubly robust estimator for the source",
+}
 
 
 def paragraph(result: Findings) -> str:
@@ -21,7 +32,9 @@ def paragraph(result: Findings) -> str:
     return " ".join(
         [
             f"We computed {heading(result)}",
-            "The method is that of Zhao, Josse and Yang (arXiv:2301.05491).",
+            f"{LABELS[result.estimator]} is {_SPELT[result.estimator]}, from Zhao, Josse and Yang "
+            f"(arXiv:2301.05491). The estimand is the {result.outcome}"
+            f"{f' (in {unit})' if (unit := result.study.names.time_unit) else ''}.",
             *result.study.origin.steps,
             *_models(result),
             *_shrinking(result),
@@ -129,4 +142,4 @@ def _intervals(result: Findings) -> Iterator[str]:
 
 def further(result: Findings) -> str:
     """Describe what a report adds to the analysis."""
-    return "TODO"
+    return f"Curves and subgroup effects come from the scores of {LABELS[judge(result.estimator)]}."

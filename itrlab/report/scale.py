@@ -10,7 +10,7 @@ from itrlab.inference.findings import Findings
 from itrlab.inference.standard_errors import Estimate
 from itrlab.inputs.names import COMPETING, EVENT, Names
 
-POINTS = "percentage points"
+POINTS, UNNAMED = "percentage points", "time units"
 
 
 @dataclass(frozen=True)
@@ -31,13 +31,14 @@ class Scale:
         """Return the scale of an analysis."""
         y, names, competing = result.estimand, result.study.names, result.study.competing
         span, size = names.span(y.horizon), np.ptp(y(np.array([0, np.inf]))) or 1.0
+        span = span if names.time_unit else f"time {y.horizon:g}"
         if isinstance(y, SurvivalProbability):
             by = y.good_event or (competing and y.competing_weight < 1)
             return cls(POINTS, 1, _chance(y, names, competing), f"{'by' if by else 'at'} {span}")
         digits = int(np.clip(2 - np.floor(np.log10(size / 2)), 0, 9))
         if isinstance(y, RMST):
-            unit = names.time_unit or "units of time"
-            return cls(unit, digits, _time(y, names, competing), f"over {span}")
+            when = f"{'over' if names.time_unit else 'up to'} {span}"
+            return cls(names.time_unit or UNNAMED, digits, _time(y, names, competing), when)
         return cls("", digits + 1, result.outcome)
 
     @property
@@ -48,7 +49,7 @@ class Scale:
     @property
     def measure(self) -> str:
         """The estimand, as in "days of life over five years"."""
-        unit = "chance of" if self.unit == POINTS else self.unit
+        unit = {POINTS: "chance of", UNNAMED: "time"}.get(self.unit, self.unit)
         return f"{unit} {self.state} {self.when}".strip()
 
     @property
@@ -63,7 +64,8 @@ class Scale:
     @property
     def axis(self) -> str:
         """The label of an axis of values."""
-        text = capital(self.measure) if self.unit in (POINTS, "") else f"Time {self.state}"
+        timed = f"Time {'alive' if self.state == 'of life' else self.state}"
+        text = capital(self.measure) if self.unit in (POINTS, "") else timed
         return self.title(text, difference=False)
 
     def number(self, value: float, extra: int = 0) -> str:
@@ -111,7 +113,8 @@ def _time(y: Estimand, names: Names, competing: bool) -> str:
     if y.good_event:
         return f"after {'the good event' if names.event == EVENT else names.event}"
     if not competing:
-        return "of life" if names.is_death else f"free of {names.event}"
+        alive = "of life" if names.time_unit else "alive"
+        return alive if names.is_death else f"free of {names.event}"
     if y.competing_weight == 1:
         return f"free of {either(names)}"
     return f"not lost to {names.event}{_in_part(y, names)}"

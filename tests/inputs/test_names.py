@@ -88,7 +88,7 @@ def test_dates_count_in_days_whatever_is_claimed(source):
         (24, "months", "two years"),
         (1, "weeks", "one week"),
         (2.5, "years", "2.5 years"),
-        (5, "", "5 units of time"),
+        (5, "", "5 time units"),
     ],
 )
 def test_a_horizon_is_said_as_people_say_it(time, unit, said):

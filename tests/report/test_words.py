@@ -22,15 +22,15 @@ def test_the_verdict_needs_both_intervals_above_zero(result, over_all, over_none
     verdict = replace(result, honest=replace(result.honest, **gains)).verdict
     assert verdict.startswith("The data support" if supported else "The data do not show")
     for gain, arm in zip(gains.values(), "10", strict=True):
-        assert f"{gain:.2f} over treatment = {arm} for all" in verdict.replace(" units of time", "")
+        assert f"{gain:.2f} over treatment = {arm} for all" in verdict.replace(" time units", "")
 
 
 def test_the_terminal_and_the_notebook_show_the_same_numbers_and_warnings(result):
     doubtful = replace(result, failed_resamples=1)
     text, page = " ".join(as_text(doubtful).split()), unescape(doubtful._repr_html_())
     for label, estimate in value_rows(doubtful).items():
-        assert f"{label} {estimate:.2f}" in text.replace(" units of time", "")
-        assert f"{label}</th><td>{estimate.estimate:z.2f} units of time<" in page.replace("−", "-")
+        assert f"{label} {estimate:.2f}" in text.replace(" time units", "")
+        assert f"{label}</th><td>{estimate.estimate:z.2f} time units<" in page.replace("−", "-")
     assert all("1 of 10 bootstrap resamples" in summary for summary in (text, page))
 
 
