@@ -303,7 +303,7 @@ def test_an_arm_that_kills_is_warned_of_though_it_does_not_lead():
         close = replace(result, estimates=result.estimates | {"arm_2_over_1": Estimate(lead, 0.1)})
         advice = advise(close)
         assert (advice.kind, worse_arms(close)) == ("undecided", ["0"])
-        assert "do not follow this advice: 'arm 2 for all' makes it more" in advice.sentence
+        assert "the competing event is more common with arm 2 for all" in advice.sentence
         assert "competing" in advice.basis
 
 

@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from html import escape
+from numbers import Integral
+from typing import Any
 
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -79,7 +81,7 @@ class Exhibits:
         def cell(value: object) -> str:
             if isinstance(value, float) and not pd.isna(value):
                 return f'<td class="number">{Scale("", digits).number(value)}</td>'
-            text = "" if pd.isna(value) else str(value)
+            text = "" if pd.isna(value) else format(value, "," * isinstance(value, Integral))
             return tag("td", text, "number" * bool(_NUMERIC.fullmatch(text))) or "<td></td>"
 
         def heads(labels: Iterable[object]) -> str:
@@ -102,7 +104,7 @@ class Exhibits:
 
     def figure(self, name: str, caption: str, plot: Callable[..., Figure], *given: object) -> str:
         """Draw a figure as SVG whose labels stay text, and return it for the page."""
-        settings = {"svg.fonttype": "none", "svg.hashsalt": name, "svg.id": None}
+        settings: dict[Any, Any] = {"svg.fonttype": "none", "svg.hashsalt": name, "svg.id": None}
         with plt.rc_context(STYLE | settings), as_text():
             fig, file = mark_synthetic(plot(*given), self.synthetic), io.StringIO()
             fig.savefig(

@@ -8,6 +8,7 @@ from itrlab import plots
 from itrlab.document.blocks import Exhibits, bullets, paragraphs, tag
 from itrlab.estimators import LABELS, SOURCE_ONLY, judge
 from itrlab.inference.agreement import gaps
+from itrlab.report.methods import SPELT
 from itrlab.report.policies import policies, rival
 from itrlab.report.scale import Scale, capital
 from itrlab.result import Result
@@ -31,7 +32,7 @@ def diagnostics(result: Result, add: Exhibits) -> Iterator[str]:
 
     names = dict(zip(study.arm_roles, study.names.arms, strict=True))
     table = found.follow_up.rename(index=names).rename_axis("Arm")
-    table = table.assign(**{f"{table.columns[-1]} (%)": 100 * table.pop(table.columns[-1])})
+    table = table.assign(**{"event-free at horizon (%)": 100 * table.pop(table.columns[-1])})
     unit = f" ({study.names.time_unit})" * bool(study.names.time_unit)
     table = table.rename(columns={"longest follow-up": f"longest follow-up{unit}"})
     caption = "Follow-up in the trial. Enough patients in each arm must reach the horizon."
@@ -52,7 +53,8 @@ def diagnostics(result: Result, add: Exhibits) -> Iterator[str]:
             "Equal means do not show that every target patient has a counterpart."
         )
         yield add.table("balance", caption, _titled(found.balance, "Feature"))
-        caption = "Differences from the target, before and after calibration."
+        caption = "Differences from the target, before and after calibration. The grey band "
+        caption += "spans 0.1 standard deviations each way."
         yield add.figure("balance", caption, plots.balance, result)
 
     caption = "The weights of the source patients. A weight of 20 makes one count as twenty. The "
@@ -62,7 +64,9 @@ def diagnostics(result: Result, add: Exhibits) -> Iterator[str]:
     yield add.figure("weights", "The weights, where 1 means no adjustment.", plots.weights, result)
     if found.proportional_hazards is not None:
         caption = "The p-values of lifelines' test of proportional hazards. A very small one "
-        caption += "suggests that a term's hazard ratio changes with time."
+        caption += (
+            "suggests that a term's hazard ratio changes with time. A blank could not be tested."
+        )
         tests = found.proportional_hazards["p"].groupby(level="arm", sort=False)
         table = pd.DataFrame({names[arm]: own.droplevel("arm") for arm, own in tests})
         yield add.table("proportional_hazards", caption, table.rename_axis("Term"), 3)
@@ -99,7 +103,10 @@ def estimators(result: Result, add: Exhibits) -> Iterator[str]:
     for policy, arm in zip(others, result.study.names.arms[1:], strict=True):
         table[scale.title(f"Gain with {arm}")] = values[policy] - values[reference]
     differs = {gap.estimator for gap in result.gaps if gap.exceeds_chance}
-    finding = "Here no gap is both beyond chance and large enough to matter."
+    finding = (
+        f"None differs from {LABELS[robust]} by more than chance explains and by over half of its "
+        "standard error. In a small trial, chance explains a lot."
+    )
     if differs:
         finding = "Here some differ by more than chance explains: see the warnings."
     # No resample fitted IPSW's sampling model, on which the answer does not rest.
@@ -113,12 +120,13 @@ def estimators(result: Result, add: Exhibits) -> Iterator[str]:
         differs.add("ipsw")
     verdicts = {LABELS[k]: "yes" if k in differs else "no" for k in own if k != robust}
     table[f"Differs from {LABELS[robust]} beyond chance"] = pd.Series(verdicts)
+    spelt = " ".join(f"{LABELS[k]} is {SPELT[k]}." for k in own if LABELS[k] in table.index)
     agree = "The estimators lean on different models, so they agree if all the models are right."
     yield paragraphs(f"{agree} {finding.strip()}")
     caption = (
-        f"Each estimator's {scale.measure}. Those that only weight are self-normalised: divided by "
-        "the sum of their own weights. Without that, as in the paper, a chance error in that sum "
-        "can hide a clear effect."
+        f"Each estimator's {scale.measure}. {spelt} Those that only weight are self-normalised: "
+        "divided by the sum of their own weights. Without that, a chance error in that sum can "
+        "hide a clear effect."
     )
     if result.estimator in ("naive", "ipsw", "cw-ipw"):
         caption += f" The rest of this report uses {LABELS[result.estimator]} without it, as asked."

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
 import pandas as pd
 
 from itrlab import plots
 from itrlab.document.blocks import LIMITS, Exhibits, paragraphs, side_by_side
 from itrlab.errors import FitError
-from itrlab.estimators import SOURCE_ONLY
+from itrlab.inference.agreement import outcome_weights
 from itrlab.plots.over_time import shown_bands
 from itrlab.report.causes import incidence_heading, incidence_rows
-from itrlab.report.policies import is_usable, policies
+from itrlab.report.policies import is_usable, policies, transfers
 from itrlab.report.scale import Scale
 from itrlab.result import Result
 
@@ -23,7 +24,7 @@ _WHERE = {
 
 
 def _whose(result: Result) -> str:
-    return "trial" if result.estimator in SOURCE_ONLY else "target"
+    return "target" if transfers(result) else "trial"
 
 
 def _labelled(result: Result, table: pd.DataFrame, columns: Mapping[str, str]) -> pd.DataFrame:
@@ -49,7 +50,7 @@ def average(result: Result, add: Exhibits, table: pd.DataFrame) -> Iterator[str]
     plain = "Aalen-Johansen" if study.competing else "Kaplan-Meier"
     caption = (
         f"The {scale.measure} if everyone got the same arm. The unadjusted row compares the "
-        f"{plain} curves. The others allow for the covariates."
+        f"{plain} curves. The others allow for the covariates. Gains are computed before rounding."
     )
     caption += " The intervals make no allowance for the other comparisons." * (len(study.arms) > 2)
     yield add.table("average_effect", caption, shown, scale)
@@ -69,11 +70,18 @@ def average(result: Result, add: Exhibits, table: pd.DataFrame) -> Iterator[str]
         f"Estimated curves for the {_whose(result)}, with simultaneous 95% bands. Each band holds "
         f"at all {bands['time'].nunique()} times of {file} at once."
     )
+    weights = outcome_weights(result.fits[0], "cw-ipw" if transfers(result) else "naive")
+    if (
+        most := max(weights / np.bincount(study.treatment, weights).clip(1e-300)[study.treatment])
+    ) > 0.05:
+        caption += (
+            f" One patient carries {most:.0%} of an arm's weight, so one event can make a cliff."
+        )
     if is_usable(result) and result.rule_class:
         caption += " The rule was chosen on these data, so its curve is optimistic and has no band."
     yield add.figure("curves", caption, plots.curves, result, bands)
     caption = "Differences between those curves, with simultaneous 95% bands. Where a band leaves "
-    caption += "out zero, a difference is shown, however many times were looked at."
+    caption += "out zero, a difference is established, however many times were looked at."
     yield add.figure("differences", caption, plots.differences, result, bands)
 
 
@@ -98,8 +106,9 @@ def varying(result: Result, add: Exhibits, subgroups: pd.DataFrame) -> Iterator[
         figures, own = [next(forests, "")], thirds[thirds["arm"] == arm]
         if own["estimate"].notna().any():
             caption = (
-                "Benefit in thirds of the patients, with 95% intervals. A model that never saw a "
-                "patient predicted their benefit. If it can tell who benefits, the squares climb."
+                f"Benefit in thirds of the {_whose(result)}, with 95% intervals. A model that "
+                "never saw a patient predicted their benefit. If it can tell who benefits, the "
+                "squares climb."
             )
             figures.append(add.figure(f"thirds{suffix}", caption, plots.thirds, result, own))
         yield side_by_side(*figures) + "".join(forests)
@@ -115,7 +124,10 @@ def _overall_test(subgroups: pd.DataFrame) -> str:
     if subgroups["p_varies"].isna().all():
         return "No two subgroups have enough patients and events to test whether the effect varies."
     p = subgroups["p_varies"].iloc[0]
-    test = f"one test of all the subgroups gives p {'< 0.001' if p < 0.001 else f'= {p:.2g}'}"
+    test = (
+        "one test of all the subgroups gives p "
+        f"{'< 0.001' if p < 0.001 else f'= {p:.{2 if p > 0.1 else 3}f}'}"
+    )
     if p < 0.05:
         return (
             f"The effect varies between subgroups: {test}. Whether that is a reason to personalise "
@@ -138,9 +150,10 @@ def _forests(
     pages = -(-int(lines.max()) // MOST_LINES)
     for page, rows in own.groupby(own["covariate"].map((lines - 1) * pages // lines.max())):
         caption = (
-            f"Effects in subgroups of the {_whose(result)}. The subgroups' 95% intervals hold all "
-            "at once, so they are wider than usual. Compare each with the dashed average, and not "
-            "with zero. Events and patients are the trial's. See also tables/subgroups.csv."
+            f"The effect of {result.study.names.of(arm)} in subgroups of the {_whose(result)}. The "
+            "subgroups' 95% intervals hold all at once, so they are wider than usual. Compare each "
+            "with the dashed average, and not with zero. Events and patients are the trial's. See "
+            "also tables/subgroups.csv."
         )
         name = f"subgroups{suffix}" + f"_part_{page + 1}" * (pages > 1)
         yield add.figure(name, caption, plots.subgroups, result, rows)

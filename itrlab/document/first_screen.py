@@ -2,35 +2,37 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 import numpy as np
-import pandas as pd
 
 from itrlab.document.blocks import bullets, side_by_side, tag
+from itrlab.document.caveats import caveats
 from itrlab.errors import joined, listing
-from itrlab.estimands import CAUSES
-from itrlab.estimators import SOURCE_ONLY
 from itrlab.inference.answer import best_arm, has_failed
-from itrlab.inference.standard_errors import Estimate, Z
-from itrlab.inputs.covariates import owners
-from itrlab.inputs.names import EVENT
+from itrlab.inputs.names import EVENT, is_death
 from itrlab.report.advice import instruction
-from itrlab.report.causes import caution
+from itrlab.report.causes import caution, does_harm
 from itrlab.report.doubts import failure, first_sentence
-from itrlab.report.policies import is_usable, policies, rival, worded_rule
+from itrlab.report.policies import is_usable, policies, rival, transfers, worded_rule
 from itrlab.report.scale import POINTS, Scale, capital
 from itrlab.report.words import shares
 from itrlab.result import Result
 from itrlab.terms import in_users_terms
 
 
-def first_screen(result: Result, figure: str = "", against: Iterable[str] = ()) -> str:
+def first_screen(
+    result: Result, figure: str = "", against: Iterable[str] = (), in_trial: Iterable[str] = ()
+) -> str:
     """Return the page that must stand alone. It never shows a rule that is not to be used."""
-    doubts = [*against, *_doubts(result), *_left_out(result), *_assumptions(result)]
-    beside = tag("h3", "What could undermine this") + bullets(dict.fromkeys(map(_plain, doubts)))
+    advice = "".join(_advice(result))
+    if result.advice and result.advice.kind == "undecided":  # or it would read as "no benefit"
+        advice, in_trial = advice + tag("p", _plain(" ".join(in_trial))), ()
+    doubts = dict.fromkeys(map(_plain, [*against, *in_trial, *caveats(result)]))
+    beside = tag("h3", "What could undermine this") + bullets(doubts)
     question = f"<p><strong>The question.</strong> {tag('span', _question(result))}</p>"
     return (
-        f'<div class="first-screen">{question}<div class="advice">{"".join(_advice(result))}</div>'
+        f'<div class="first-screen">{question}<div class="advice">{advice}</div>'
         + side_by_side(figure, f'<div class="doubts" style="flex: 5 1 16rem">{beside}</div>')
         + f"{tag('p', _unnamed(result), 'aside')}</div>"
     )
@@ -40,10 +42,6 @@ def _plain(text: str) -> str:
     """Spell out the one abbreviation, and call the source what a clinician calls it."""
     text = text.replace("(95% CI ", "(95% confidence interval ")
     return re.sub(r"(\b[Tt]he|\d) source\b", r"\1 trial", text)
-
-
-def _transfers(result: Result) -> bool:
-    return result.study.has_target and result.estimator not in SOURCE_ONLY
 
 
 def _question(result: Result) -> str:
@@ -60,16 +58,18 @@ def _question(result: Result) -> str:
         "" if result.budget is None else f" At most {result.budget:.0%} can get {names.arms[1]}."
     )
     who = "patients like them"
-    if _transfers(result):
-        known = f"{study.m:,} of its patients" if study.m else "a summary of its patients"
-        who = f"the target population, which is known from {known}"
+    if transfers(result):
+        known = f"a sample of {study.m:,}" if study.m else "a summary"
+        who = f"your own patients (the target), as described by {known}"
     events = np.sum((study.event == 1) & (study.time <= horizon))
-    noun = ("death" if names.is_death else "event") + "s" * int(events != 1)
+    had = "died" if is_death(names.event) else f"had {names.event}"
+    kept = joined(dict.fromkeys(chain(*study.origin.filters.values())))
     return (
         f"Which gives {more} {scale.measure}{exact}: {', '.join(choices[:-1])}"
         f"{',' * (len(choices) > 2)} or {choices[-1]}?{limit} The evidence is a trial of "
-        f"{study.n:,} patients, with {events:,} {noun} in that time."
-        f" The answer is for {who}."
+        f"{study.n:,} patients, of whom {events:,} {had} in that time. The answer is for {who}."
+        + f" The analysis was limited to {kept}."
+        * bool(kept)
     )
 
 
@@ -82,7 +82,6 @@ def _advice(result: Result) -> Iterator[str]:
         yield line(lead, "action") + line(rest)
         return
     scale, advice = Scale.of(result), result.advice
-    yield line(caution(result).strip(), "caution")
     if advice:
         action, size = instruction(result)
     elif is_usable(result):
@@ -98,15 +97,20 @@ def _advice(result: Result) -> Iterator[str]:
         size = f"On average, {scale.adds(best, result.difference(*pair))}, compared with {closest}."
     if advice and advice.kind == "personalise":
         action = "Choose for each patient by this rule."
-    yield line(action, "action")
+        size += " That is the average over all patients, whichever arm they get."
+    if harmful := does_harm(result):  # the warning is then the answer, and the advice a footnote
+        yield line(caution(result).strip(), "action caution")
+        size = f"By the question's measure alone, the advice would be: {action} {size}"
+    else:
+        yield line(caution(result).strip(), "caution") + line(action, "action")
     if is_usable(result):
-        rule = worded_rule(result)
-        yield tag("p", rule, "rule") if advice else tag("p", f"That rule says: {rule}")
+        rule, bold = worded_rule(result), advice and not harmful
+        yield tag("p", rule, "rule") if bold else tag("p", f"The rule in question: {rule}")
         size += f" {shares(result).removesuffix('.')}. {_range(result)}"
     if advice and advice.open_gain is not None:
         size += (
-            " Choosing for each patient is not shown to do better, though the data leave room for "
-            f"it to add up to a further {scale.amount(advice.open_gain)}."
+            " No way of choosing for each patient was shown to do better, though a larger trial "
+            "might find one."
         )
     yield line(size) + line(" ".join([_levels(result), *_causes(result)]).strip())
 
@@ -119,97 +123,34 @@ def _range(result: Result) -> str:
         for name in used
         if evidence
     ]
-    return f"The trial's patients had {listing(spans, 3)}.".replace(" -", " −") if spans else ""
+    return f"It was tried only for {listing(spans, 3)}.".replace(" -", " −") if spans else ""
 
 
 def _levels(result: Result) -> str:
     """Give the outcome under each arm, so that the gain has something to be measured against."""
-    if result.honest and not result.value.ci:  # the gain then came from another estimator
+    scale = Scale.of(result)
+    # The causes say it better, or else the gain came from another estimator.
+    if (result.incidence and scale.unit == POINTS) or (result.honest and not result.value.ci):
         return ""
-    scale, timed = Scale.of(result), Scale.of(result).unit not in (POINTS, "")
     values = zip(result.study.names.arms, result.arm_values.values(), strict=True)
     each = joined(f"{scale.level(value.estimate)} with {name}" for name, value in values)
-    return f"If all got the same arm, the {'average' if timed else scale.measure} would be {each}."
+    what = scale.measure if scale.unit in (POINTS, "") else f"average {scale.time}"
+    return f"If all had the same treatment, the {what} would be {each}."
 
 
 def _causes(result: Result) -> Iterator[str]:
     if not result.incidence:
         return
-    names, table = result.study.names, result.incidence.table
-    shown = {k: v.removesuffix(" for all") for k, v in policies(result).items()}
-    shown["the rule"] += " (an optimistic figure)" * bool(result.rule_class)
-    if not is_usable(result):
-        del shown["the rule"]
-    for cause, name in zip(CAUSES, (names.event, names.competing), strict=True):
-        each = joined(f"{table[cause][k].estimate:z.1%} with {v}" for k, v in shown.items())
-        yield f"The chance of {name}{' first' * (cause != CAUSES[0])} would be {each}."
-
-
-def _doubts(result: Result) -> Iterator[str]:
-    said = caution(result) + (failure(result) if has_failed(result) else "")
-    for warning in result.warnings:
-        if warning not in said:
-            yield first_sentence(warning, result.study)[0]
-
-
-def in_the_trial(result: Result, averages: pd.DataFrame) -> Iterator[str]:
-    """Point to an effect that is shown in the trial's own patients, but not for the target."""
-    scale, name = Scale.of(result), result.study.names.of
-    for row in averages[averages["population"] == "source"].itertuples():
-        better, worse = (row.arm, row.over) if row.estimate > 0 else (row.over, row.arm)
-        gain = Estimate(abs(row.estimate), (row.high - row.estimate) / Z)
-        if _transfers(result) and gain.above_zero > result.difference(better, worse).above_zero:
-            yield (
-                f"In the trial's own patients, {name(better)} did beat {name(worse)}, by "
-                f"{scale.amount(gain)}. That is not shown to hold for the target."
-            )
-
-
-def exceptions(result: Result, subgroups: pd.DataFrame) -> Iterator[str]:
-    """Point to subgroups that go against advice which is the same for everyone."""
-    if not result.advice or result.advice.kind == "personalise":
-        return
-    arm, shown = result.advice.arm, subgroups[(subgroups["low"] > 0) | (subgroups["high"] < 0)]
-    against = shown[shown["over"].where(shown["low"] > 0, shown["arm"]) == arm]
-    if arm and len(against):
-        groups = dict.fromkeys(
-            f"{row.covariate} {'' if row.subgroup.startswith(('≤', '>', 'over ')) else '= '}"
-            f"{row.subgroup}"
-            for row in against.itertuples()
+    names, shown = result.study.names, policies(result)
+    shown["the rule"] += " (optimistic)" * bool(result.rule_class)
+    for policy, name in list(shown.items())[not is_usable(result) :]:
+        event, competing, neither = (
+            f"{e.estimate:z.0%}" for e in result.incidence.table.loc[policy]
         )
         yield (
-            f"Against this advice, {result.study.names.of(arm)} is shown to be the worse choice "
-            f"for patients with: {listing(groups, 3)}."
+            f"With {name}, {event} would have {names.event} first, {competing} {names.competing} "
+            f"first, and {neither} neither."
         )
-    elif (subgroups["p_varies"] < 0.05).any():
-        yield "The size of the effect differs between subgroups: see 'Who benefits', below."
-
-
-def _left_out(result: Result) -> Iterator[str]:
-    study = result.study
-    for role, counts in study.origin.flow.items():
-        if lost := counts["dropped"]:
-            total = lost + counts["analysed"]
-            yield f"{lost:,} of the {total:,} {role} patients were left out for missing values."
-    if filled := np.isnan(study.x).any(axis=1).sum():
-        yield f"Missing baseline values were filled in, by estimates, for {filled:,} patients."
-
-
-def _assumptions(result: Result) -> Iterator[str]:
-    study, y = result.study, result.estimand
-    if study.summary and _transfers(result):
-        given = set(owners(study.covariates)[study.summary.columns])
-        if silent := [c.name for j, c in enumerate(study.covariates) if j not in given]:
-            yield f"The summary of the target says nothing of {listing(silent, 4)}."
-    if study.competing and not (y.competing_weight or y.good_event):
-        yield f"This comparison does not count {study.names.competing} as a bad outcome."
-    alike = ", and that similar patients fare alike in the trial and the target"
-    yield (
-        "The answer assumes that the arms were assigned fairly, as by randomisation, "
-        f"{'' if _transfers(result) else 'and '}that patients lost to follow-up were like those "
-        f"who stayed{alike * _transfers(result)}. The data cannot confirm this."
-    )
-    yield "Side effects, costs and later events are not counted."
 
 
 def _unnamed(result: Result) -> str:

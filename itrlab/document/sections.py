@@ -10,7 +10,8 @@ from itrlab import plots
 from itrlab._support.storage import REPORT_MARKER, publish
 from itrlab.document import checks, effects
 from itrlab.document.blocks import LIMITS, Exhibits, Section, paragraphs, section, tag
-from itrlab.document.first_screen import exceptions, first_screen, in_the_trial
+from itrlab.document.caveats import exceptions, in_the_trial
+from itrlab.document.first_screen import first_screen
 from itrlab.errors import joined
 from itrlab.inference.answer import has_failed
 from itrlab.report import methods, patients, words
@@ -61,13 +62,11 @@ class Report:
             "that crosses 0 leaves it open which is better."
         )
         if is_usable(self.result) and self.result.honest:
-            caption += " The rule was judged on patients who had no part in choosing it."
+            caption += " The rule was tested on patients who were not used to build it."
         figure = self._add.figure("headline", caption, plots.headline, self.result)
-        against = (
-            *exceptions(self.result, self._subgroups),
-            *in_the_trial(self.result, self._averages),
-        )
-        return Section(note + first_screen(self.result, figure, against))
+        against = exceptions(self.result, self._subgroups)
+        in_trial = in_the_trial(self.result, self._averages)
+        return Section(note + first_screen(self.result, figure, against, in_trial))
 
     def patients(self) -> Section:
         """Return the flow of rows, the baseline table, and the observed curves."""
@@ -83,6 +82,8 @@ class Report:
         kind = "Cumulative incidence" if study.competing or y.good_event else "Kaplan-Meier"
         curves = f"{kind} curves of the trial, with no adjustment. Only what comes before the "
         curves += f"horizon of {study.names.duration(y.horizon)} counts."
+        if median := patients.median_follow_up(study):
+            curves += f" Median follow-up is {study.names.duration(median)} (reverse Kaplan-Meier)."
         at_risk = patients.at_risk(study, patients.risk_times(study))
         at_risk = at_risk.rename(columns=lambda time: f"At {study.names.duration(time)}")
         add.data("numbers_at_risk", at_risk.rename_axis("Arm"))
@@ -114,9 +115,13 @@ class Report:
         table = scale.factor * pd.DataFrame.from_dict(rows, "index", float, columns)
         about = words.heading(result)
         if result.honest:
-            about += " An honest figure comes from patients who had no part in choosing the rule."
-        shown = "The values and the gains, with 95% intervals. A gain is shown only if its whole "
-        shown += "interval lies to the right of zero."
+            about += (
+                " The source is the trial. An honest figure comes from patients who were not used "
+                "to build the rule. Its models left them out too, so an honest gain is close to a "
+                "difference of the other rows, but not equal to it."
+            )
+        shown = "The values and the gains, with 95% intervals. A gain is established only if "
+        shown += "its whole interval lies to the right of zero."
         return section(
             "The verdict on personalising",
             paragraphs(*words.opening(result)[::-1]),
@@ -184,7 +189,7 @@ def _advice_given(result: Result) -> str:
         f"recommendations.csv has a row for each {'target' if study.m else 'source'} patient. Act "
         f"on its column advice, which follows the verdict. Of the {len(table):,} analysed, it "
         f"{joined(each)}. The column recommendation "
-        "is only the rule's own choice, and outside_evidence marks the "
-        f"{table['outside_evidence'].sum():,} beyond the source's range. rule.json holds the rule "
-        "and its evidence, for itrlab apply."
+        "is only the rule's own choice, and outside_evidence marks any "
+        f"beyond the source's range ({table['outside_evidence'].sum():,} here). rule.json holds "
+        "the rule and its evidence, for itrlab apply."
     )

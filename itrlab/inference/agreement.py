@@ -36,10 +36,11 @@ def normalised_value(fit: Nuisances, estimator: str, rule: Rule) -> float:
         return score(fit, estimator).value(rule)
     study = fit.study
     follows = rule.decide(study.x[: study.n], study.covariates) == study.treatment
-    return _weighted_mean(fit, _weights(fit, estimator) * follows)[0]
+    return _weighted_mean(fit, outcome_weights(fit, estimator) * follows)[0]
 
 
-def _weights(fit: Nuisances, estimator: str) -> Array:
+def outcome_weights(fit: Nuisances, estimator: str) -> Array:
+    """Return the product of each source patient's weights, or 0 if the outcome is censored."""
     study = fit.study
     transfer = fit.q if estimator == "cw-ipw" else fit.odds if estimator == "ipsw" else 1
     own_arm = fit.pi[np.arange(study.n), study.treatment]
@@ -67,7 +68,7 @@ def _arm_values(fit: Nuisances, estimator: str) -> tuple[Array, Array]:
         values = scores.gamma.sum(axis=0)
         sum_to_one = np.append(fit.q, np.zeros(fit.study.m)) if estimator == "cw-or" else 0
         return values, scores.gamma.T - values[:, None] * sum_to_one
-    weights, arms = _weights(fit, estimator), range(len(fit.study.arms))
+    weights, arms = outcome_weights(fit, estimator), range(len(fit.study.arms))
     means = [_weighted_mean(fit, weights * (fit.study.treatment == arm)) for arm in arms]
     terms = np.pad([own for _, own in means], [(0, 0), (0, fit.study.m)])
     return np.array([mean for mean, _ in means]), terms

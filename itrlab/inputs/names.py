@@ -24,6 +24,11 @@ def is_code(label: str) -> bool:
     return not any(map(str.isalpha, label)) or key(label) in YES | NO
 
 
+def is_death(event: str) -> bool:
+    """Tell whether to be free of an event is to be alive."""
+    return bool(_DEATH.fullmatch(event))
+
+
 def called(label: str) -> str:
     """Return an arm's name for a sentence, where a bare number would pass for an amount."""
     return label if any(map(str.isalpha, label)) else f"arm {label}"
@@ -76,11 +81,6 @@ class Names:
             return self.arms[arm]
         return f"the {('control', 'treated')[arm]} arm ({self.arms[arm]})"
 
-    @property
-    def is_death(self) -> bool:
-        """Whether to be free of the event is to be alive."""
-        return bool(_DEATH.fullmatch(self.event))
-
     def duration(self, time: float) -> str:
         """Write a time with its unit."""
         unit = self.time_unit
@@ -115,7 +115,7 @@ def cause_name(stated: Any, labels: Sequence[str], otherwise: str) -> Any:
     """Return the name that was stated, or else the file's own, if its codes are nouns."""
     if stated is not None:
         return stated
-    words = ["death" if _DEATH.fullmatch(label) else label for label in sorted(labels)]
+    words = ["death" if is_death(label) else label for label in sorted(labels)]
     unfit = re.compile(r"(?i).{0,3}|.*(\d|_).*|.*ed|true|false|(competing )?event")
     return otherwise if not words or any(map(unfit.fullmatch, words)) else " or ".join(words)
 

@@ -85,7 +85,7 @@ def subgroups(result: Result, table: pd.DataFrame | None = None) -> Figure:
         left.text(1, y, counts, ha="right", **look)
         if numbers is not None:
             _interval(ax, y, numbers, scale.factor, "s" if counts else "D")
-            text = "too few to tell" if np.isnan(numbers[0]) else _stated(scale, *numbers)
+            text = "too little to tell" if np.isnan(numbers[0]) else _stated(scale, *numbers)
             right.text(0, y, text, **look)
     ax.axvline(0, color=BLACK, lw=0.8)
     ax.axvline(scale.factor * overall.estimate, color=GREY, lw=0.8, ls="--")

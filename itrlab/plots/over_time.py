@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from itrlab.estimands import CAUSES
 from itrlab.inference.follow_up import aalen_johansen
+from itrlab.inputs.names import is_death
 from itrlab.plots.fonts import any_script
 from itrlab.plots.style import ARM_COLOURS, ARM_DASHES, BLACK, BLUE, GREY, band, figure, literal
 from itrlab.report.patients import at_risk, risk_times
@@ -26,7 +27,7 @@ def _time(study: Study) -> str:
 
 def _free(study: Study) -> str:
     names = study.names
-    if names.is_death and not study.competing:
+    if is_death(names.event) and not study.competing:
         return "Alive"
     return f"Free of {either(names) if study.competing else names.event}"
 

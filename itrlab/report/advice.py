@@ -64,7 +64,7 @@ def instruction(result: Findings) -> tuple[str, str]:
         )
     (best, closest), arms = best_arm(result), result.study.arms
     lead = result.difference(best, closest)
-    against = f"compared with {names.of(closest)}{', its closest rival' * (len(arms) > 2)}"
+    against = f"compared with {names.of(closest)}{', the next best' * (len(arms) > 2)}"
     if kind == "one_arm":
         action = f"Give {names.of(best)} to everyone."
         return action, f"{capital(scale.adds('it', lead))}, on average, {against}."

@@ -8,7 +8,7 @@ from itrlab.estimators import LABELS, judge
 from itrlab.inference.answer import trade_offs
 from itrlab.inference.findings import Findings
 from itrlab.inference.standard_errors import Estimate
-from itrlab.inputs.names import COMPETING
+from itrlab.inputs.names import COMPETING, is_death
 from itrlab.report.policies import policies
 from itrlab.report.scale import CHANCES
 
@@ -39,21 +39,27 @@ def _warning(result: Findings, policy: str, other: str) -> str:
     )
 
 
+def does_harm(result: Findings) -> bool:
+    """Tell whether such a gain is shown to leave fewer patients free of both events."""
+    if not result.incidence or result.estimand.good_event:
+        return False
+    falls = (result.incidence.difference("neither", b, a) for a, b in trade_offs(result))
+    return any(fall.above_zero for fall in falls)
+
+
 def caution(result: Findings) -> str:
     """Return what must be said before any advice that a gain of that kind has swayed."""
-    if not (result.incidence and (pairs := trade_offs(result))):
+    if not (pairs := trade_offs(result)):
         return ""
     name, competing = policies(result), result.study.names.competing
-    more = joined(
-        f"'{name[own]}' makes it more common than '{name[other]}'" for own, other in pairs
+    more = joined(f"with {name[own]} than with {name[other]}" for own, other in pairs)
+    if not does_harm(result):
+        return f"Weigh {competing} before you act: it is more common {more}. "
+    unless = "Do" if is_death(competing) else f"If {competing} is a harm, do"
+    return (
+        f"{unless} not follow this advice: {competing} is more common {more}, and fewer patients "
+        "stay free of both events. "
     )
-    falls = [result.incidence.difference("neither", other, policy) for policy, other in pairs]
-    if any(fall.above_zero for fall in falls) and not result.estimand.good_event:
-        return (
-            f"If {competing} is a harm, do not follow this advice: {more}, and fewer "
-            "patients stay free of both events. "
-        )
-    return f"Weigh {competing} before you act: {more}. "
 
 
 def incidence_heading(result: Findings, with_rule: bool = True) -> str:

@@ -11,7 +11,7 @@ from itrlab.inference.findings import Findings
 from itrlab.report.words import heading
 from itrlab.search.trees import MOST_SPLITS
 
-_SPELT = {
+SPELT = {
     "naive": "inverse probability weighting that ignores the target",
     "ipsw": "inverse probability of sampling weighting",
     "cw-ipw": "calibration weighting with inverse probability weights",
@@ -32,9 +32,9 @@ def paragraph(result: Findings) -> str:
     return " ".join(
         [
             f"We computed {heading(result)}",
-            f"{LABELS[result.estimator]} is {_SPELT[result.estimator]}, from Zhao, Josse and Yang "
+            f"{LABELS[result.estimator]} is {SPELT[result.estimator]}, from Zhao, Josse and Yang "
             f"(arXiv:2301.05491). The estimand is the {result.outcome}"
-            f"{f' (in {unit})' if (unit := result.study.names.time_unit) else ''}.",
+            f"{f', with time in {unit}' if (unit := result.study.names.time_unit) else ''}.",
             *result.study.origin.steps,
             *_models(result),
             *_shrinking(result),
@@ -69,7 +69,9 @@ def _models(result: Findings) -> Iterator[str]:
     several = len(study.arms) > 2
     if study.arms_named:
         reference, *others = study.names.arms
-        yield f"We compared {joined(others)} with {reference}, and left out any other arm."
+        rest = study.origin.flow.get("source", {}).get("other arms")
+        left_out = f", and left out {rest:,} patients of other arms" if rest else ""
+        yield f"We compared {joined(others)} with {reference}{left_out}."
     if isinstance(models.propensity, str | None):
         usual = "a multinomial logistic model" if several else "a logistic model"
         yield f"We modelled treatment with {model('propensity', usual, 'a forest')}."
@@ -136,6 +138,12 @@ def _intervals(result: Findings) -> Iterator[str]:
             "We advise the rule only if the intervals of all its gains lie above zero, and "
             "otherwise one arm only if the interval of its lead over each other arm does."
         )
+        if result.advice and result.advice.open_gain is not None:
+            yield (
+                "The gain left open to the best rule is the largest upper 95% limit, over the best "
+                "arm, that a further search found among rules of the class. That for a learned "
+                "rule is the least upper limit of the honest gains."
+            )
         if np.isnan(result.study.x[: result.study.n]).any():
             yield "Held-out decisions used imputations that saw neither arm nor outcome."
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from itrlab._support.arrays import Array
 from itrlab.inference.findings import Findings
+from itrlab.inference.follow_up import aalen_johansen
 from itrlab.inputs.covariates import decode
 from itrlab.inputs.summary import TargetSummary
 from itrlab.study import Study
@@ -37,6 +38,12 @@ def flow(study: Study) -> pd.DataFrame:
         }
     table = pd.DataFrame(columns).astype("Int64")
     return table[(table > 0).any(axis=1)].rename_axis("Patients")
+
+
+def median_follow_up(study: Study) -> float | None:
+    """Return the median time to censoring, by Kaplan-Meier, if its curve falls that far."""
+    times, (lost, _) = aalen_johansen(study.time, 1 * (study.event == 0))
+    return next((float(f"{time:.4g}") for time in times[lost >= 0.5 - 1e-12]), None)
 
 
 def risk_times(study: Study) -> Array:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from itrlab.estimators import SOURCE_ONLY
 from itrlab.inference.comparators import policy_name
 from itrlab.inference.findings import Findings
 from itrlab.rules import Rule
@@ -35,3 +36,8 @@ def is_usable(result: Findings) -> bool:
     """Tell whether the rule was advised or given, and differs from one arm for all."""
     advised = bool(result.advice and result.advice.kind == "personalise")
     return bool(result.rule.columns) and (advised or result.rule_class is None)
+
+
+def transfers(result: Findings) -> bool:
+    """Tell whether the values describe a target, and not the source."""
+    return result.estimator not in SOURCE_ONLY

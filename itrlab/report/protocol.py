@@ -71,7 +71,7 @@ def _competing(result: Findings) -> str:
         strategy = f"composite: it counts {much} as {names.event}"
     else:
         strategy = (
-            f"of the while-on-treatment kind: {names.event} counts only if it comes first, and "
-            f"{names.competing} itself costs nothing"
+            f"like while-on-treatment, or while-alive: {names.event} counts only if it comes "
+            f"first, and {names.competing} itself costs nothing"
         )
     return f"For {names.competing}, the strategy is {strategy}. "

@@ -8,7 +8,7 @@ import numpy as np
 from itrlab.estimands import RMST, Estimand, SurvivalProbability
 from itrlab.inference.findings import Findings
 from itrlab.inference.standard_errors import Estimate
-from itrlab.inputs.names import COMPETING, EVENT, Names
+from itrlab.inputs.names import COMPETING, EVENT, Names, is_death
 
 POINTS, UNNAMED = "percentage points", "time units"
 
@@ -62,11 +62,15 @@ class Scale:
         return f"{text} ({self.unit if difference else self.level_unit})" if self.unit else text
 
     @property
+    def time(self) -> str:
+        """What a restricted mean counts, as in "time alive"."""
+        return f"time {'alive' if self.state == 'of life' else self.state}"
+
+    @property
     def axis(self) -> str:
         """The label of an axis of values."""
-        timed = f"Time {'alive' if self.state == 'of life' else self.state}"
-        text = capital(self.measure) if self.unit in (POINTS, "") else timed
-        return self.title(text, difference=False)
+        text = self.measure if self.unit in (POINTS, "") else self.time
+        return self.title(capital(text), difference=False)
 
     def number(self, value: float, extra: int = 0) -> str:
         """Write a number without its unit."""
@@ -114,7 +118,7 @@ def _time(y: Estimand, names: Names, competing: bool) -> str:
         return f"after {'the good event' if names.event == EVENT else names.event}"
     if not competing:
         alive = "of life" if names.time_unit else "alive"
-        return alive if names.is_death else f"free of {names.event}"
+        return alive if is_death(names.event) else f"free of {names.event}"
     if y.competing_weight == 1:
         return f"free of {either(names)}"
     return f"not lost to {names.event}{_in_part(y, names)}"
@@ -124,10 +128,10 @@ def _chance(y: Estimand, names: Names, competing: bool) -> str:
     if y.good_event:
         return "the good event" if names.event == EVENT else names.event
     if competing and y.competing_weight < 1:
-        return f"avoiding {names.event}{_in_part(y, names)}"
+        return f"avoiding {names.event}{_in_part(y, names) or f' before {names.competing}'}"
     if competing:
         return f"being free of {either(names)}"
-    return "being alive" if names.is_death else f"being free of {names.event}"
+    return "being alive" if is_death(names.event) else f"being free of {names.event}"
 
 
 def _in_part(y: Estimand, names: Names) -> str:

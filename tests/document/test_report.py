@@ -13,8 +13,9 @@ from helpers import frames, several, several_study, study_of
 import itrlab
 from itrlab import RMST, SurvivalProbability
 from itrlab.document import Report
-from itrlab.document.first_screen import exceptions, in_the_trial
+from itrlab.document.caveats import caveats, exceptions, in_the_trial
 from itrlab.files.read import checksums
+from itrlab.simulation.several_arms import relapse_design
 
 SECTIONS = "first_screen patients average_effect who_benefits verdict rule diagnostics estimators"
 SECTIONS = [*SECTIONS.split(), "methods"]
@@ -144,6 +145,24 @@ def test_evidence_against_the_advice_reaches_the_first_screen():
     trial = harmed.assign(population="source", estimate=-1.5)
     assert "aspirin did beat warfarin, by 1.50 years" in next(in_the_trial(result, trial))
     assert not list(in_the_trial(result, result.average_effects()))
+
+
+def test_arms_that_were_not_randomised_are_pointed_out(source):
+    def said():
+        return " ".join(caveats(itrlab.fit(study_of(source), RMST(5), rule="all", bootstrap=0)))
+
+    assert "differed at the start" not in said()
+    source["age"] += 8 * source["treatment"]
+    assert "The arms differed at the start in age, more" in said()
+
+
+def test_a_drug_that_wins_by_killing_is_not_the_headline():
+    design = relapse_design(patients=1500)
+    study = design.study(*design.draw_frames(0), competing_name="death", arm_names="1=the drug")
+    result = itrlab.fit(study, RMST(5), rule_class="auto", **QUICK)
+    (headline,) = BeautifulSoup(Report(result).first_screen(), "html.parser").select(".action")
+    assert result.advice.arm == "1"
+    assert headline.text.startswith("Do not follow this advice: death is more common with the drug")
 
 
 def test_no_file_of_an_earlier_report_stays_and_none_of_the_users_goes(tmp_path):

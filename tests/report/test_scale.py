@@ -25,7 +25,11 @@ GAIN = Estimate(0.25, 0.05)
         (RMST(5, competing_weight=1), True, "0.25 years free of relapse and death (95%"),
         (RMST(5, competing_weight=0.5), True, "to relapse, with death counted 0.5 as much (95%"),
         (RMST(5, good_event=True), True, "0.25 years after relapse (95%"),
-        (SurvivalProbability(5), True, "to the chance of avoiding relapse by five years"),
+        (
+            SurvivalProbability(5),
+            True,
+            "to the chance of avoiding relapse before death by five years",
+        ),
         (SurvivalProbability(5, good_event=True), True, "to the chance of relapse by five years"),
         (Estimand("root years", 5, np.sqrt), False, "(95% CI 0.152 to 0.348) to the root years"),
     ],

@@ -1,0 +1,115 @@
+"""What could undermine the advice, each in a sentence for the first screen."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from itrlab.errors import listing
+from itrlab.inference.answer import has_failed
+from itrlab.inference.standard_errors import Estimate, Z
+from itrlab.inputs.covariates import owners
+from itrlab.report.causes import bought
+from itrlab.report.doubts import failure, first_sentence
+from itrlab.report.policies import transfers
+from itrlab.report.scale import Scale
+from itrlab.result import Result
+
+UNEVEN = 0.001  # the chance that a randomised trial's arms are called unlike
+
+
+def caveats(result: Result) -> list[str]:
+    """Return what the data show to be doubtful, and then what they cannot show."""
+    return [*_doubts(result), *_unlike_arms(result), *_left_out(result), *_assumptions(result)]
+
+
+def _unlike_arms(result: Result) -> Iterator[str]:
+    study = result.fits[0].study
+    x, arms = study.x[: study.n], np.eye(len(study.arms))[study.treatment]
+    share = arms.mean(axis=0)[:, None]
+    chance = np.sqrt(study.n * share * (1 - share)) * x.std(axis=0)
+    gaps = np.abs(arms.T @ (x - x.mean(axis=0))) + ndtri(UNEVEN / 2 / chance.size) * chance
+    unlike = dict.fromkeys(
+        owners(study.covariates)[gaps.max(axis=0) > 1e-6 * np.abs(x).max(axis=0)]
+    )
+    if unlike:
+        yield (
+            "The arms differed at the start in "
+            f"{listing((study.covariates[j].name for j in unlike), 3)}, more than randomised arms "
+            "would. The analysis cannot allow for differences that were not recorded."
+        )
+
+
+def _doubts(result: Result) -> Iterator[str]:
+    said = " ".join(
+        [*bought(result), failure(result) if has_failed(result) else ""]
+    )  # in the advice
+    for warning in result.warnings:
+        if warning not in said:
+            yield first_sentence(warning, result.study)[0]
+
+
+def in_the_trial(result: Result, averages: pd.DataFrame) -> Iterator[str]:
+    """Point to an effect that is shown in the trial's own patients, but not for the target."""
+    scale, name = Scale.of(result), result.study.names.of
+    for row in averages[averages["population"] == "source"].itertuples():
+        better, worse = (row.arm, row.over) if row.estimate > 0 else (row.over, row.arm)
+        gain = Estimate(abs(row.estimate), (row.high - row.estimate) / Z)
+        if transfers(result) and gain.above_zero > result.difference(better, worse).above_zero:
+            yield (
+                f"In the trial's own patients, {name(better)} did beat {name(worse)}, by "
+                f"{scale.amount(gain)} on average. But your patients differ from them, and the "
+                "data do not show that this holds for yours."
+            )
+
+
+def exceptions(result: Result, subgroups: pd.DataFrame) -> Iterator[str]:
+    """Point to subgroups that go against advice which is the same for everyone."""
+    if not result.advice or result.advice.kind == "personalise":
+        return
+    arm, shown = result.advice.arm, subgroups[(subgroups["low"] > 0) | (subgroups["high"] < 0)]
+    against = shown[shown["over"].where(shown["low"] > 0, shown["arm"]) == arm]
+    if arm and len(against):
+        groups = dict.fromkeys(
+            f"{row.covariate} {'' if row.subgroup.startswith(('≤', '>', 'over ')) else '= '}"
+            f"{row.subgroup}"
+            for row in against.itertuples()
+        )
+        yield (
+            f"Against this advice, {result.study.names.of(arm)} is shown to be the worse choice "
+            f"for patients with: {listing(groups, 3)}."
+        )
+    elif (subgroups["p_varies"] < 0.05).any():
+        yield "The size of the effect differs between subgroups: see 'Who benefits', below."
+
+
+def _left_out(result: Result) -> Iterator[str]:
+    study = result.study
+    for role, counts in study.origin.flow.items():
+        if lost := counts["dropped"]:
+            total = lost + counts["analysed"]
+            yield f"{lost:,} of the {total:,} {role} patients were left out for missing values."
+    if filled := np.isnan(study.x).any(axis=1).sum():
+        yield f"Missing baseline values were filled in, by estimates, for {filled:,} patients."
+
+
+def _assumptions(result: Result) -> Iterator[str]:
+    study, y = result.study, result.estimand
+    if study.summary and transfers(result):
+        given = set(owners(study.covariates)[study.summary.columns])
+        if silent := [c.name for j, c in enumerate(study.covariates) if j not in given]:
+            yield (
+                f"The summary of your patients leaves out {listing(silent, 4)}, so the answer "
+                "cannot allow for a difference in that."
+            )
+    if study.competing and not (y.competing_weight or y.good_event):
+        after = " The time after it counts as not lost." * (Scale.of(result).factor == 1)
+        yield f"This comparison does not count {study.names.competing} as a bad outcome.{after}"
+    alike = ", and that similar patients fare alike in the trial and in your care"
+    yield (
+        "The answer assumes that the arms were assigned fairly, as by randomisation, "
+        f"{'' if transfers(result) else 'and '}that patients lost to follow-up were like those "
+        f"who stayed{alike * transfers(result)}. The data cannot confirm this."
+    )
+    yield "Side effects, costs and later events are not counted."
