@@ -7,12 +7,13 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 from scipy.optimize import isotonic_regression
-from scipy.special import betaincinv, ndtr
+from scipy.special import betaincinv, ndtr, stdtrit
 
 from itrlab._support.arrays import Array
+from itrlab.errors import InputError
 from itrlab.estimands import CAUSES, Estimand, Incidence, SurvivalProbability
 from itrlab.estimators import choose, judge, score
-from itrlab.inference.curves import _require_follow_up
+from itrlab.inference.curves import supported_times
 from itrlab.inference.multiplier import Joint
 from itrlab.inference.standard_errors import Z
 from itrlab.nuisance import Nuisances
@@ -26,7 +27,37 @@ def survival_bands(
     estimator: str | None = None,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """Estimate each rule's survival curve, and each difference, with a simultaneous 95% band."""
+    """Estimate each rule's survival curve, and each difference, with a simultaneous 95% band.
+
+    Each band holds the truth at all the times at once, in about 95% of studies. The rules count
+    as fixed in advance, so the band of a learned rule is optimistic. As with `influence_se`, the
+    nuisance models must be about right. With a competing event, to survive is to have neither.
+
+    Parameters
+    ----------
+    nuisances : Nuisances or sequence of Nuisances
+        One fit, or one for each imputation.
+    rules : mapping of str to Rule
+        The rules, by name. Each is compared with every earlier one.
+    times : sequence of float, optional
+        The default is 20 even steps up to the horizon.
+    estimator : str, optional
+        As in `score`. It only chooses the population, since the bands always use ACW or DR.
+    seed : int
+        Seeds the multipliers.
+
+    Returns
+    -------
+    DataFrame
+        The columns ``rule``, ``over``, ``time``, ``estimate``, ``low`` and ``high``. For a
+        difference, ``over`` names the rule that is subtracted. For a curve it is empty. Curves
+        and their limits lie between 0 and 1 and never rise, unlike those of `survival_curves`.
+
+    Raises
+    ------
+    InputError
+        If there is no rule or no time, or for a time that `survival_curves` refuses.
+    """
     neither = partial(SurvivalProbability, competing_weight=1)
     return _bands(nuisances, rules, times, estimator, seed, neither, rising=False)
 
@@ -38,7 +69,19 @@ def incidence_bands(
     estimator: str | None = None,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """Do as `survival_bands` does, for each cause's cumulative incidence."""
+    """Estimate each cause's cumulative incidence, and each difference, with simultaneous bands.
+
+    Parameters
+    ----------
+    nuisances, rules, times, estimator, seed
+        As in `survival_bands`.
+
+    Returns
+    -------
+    DataFrame
+        The same columns, and ``cause``: "event", or "competing event" if the study has one.
+        Curves and their limits never fall.
+    """
     study = (nuisances if isinstance(nuisances, Nuisances) else nuisances[0]).study
     bands = partial(_bands, nuisances, rules, times, estimator, seed, rising=True)
     causes = enumerate(CAUSES[: len(study.processes)], 1)
@@ -56,45 +99,83 @@ def _bands(
     rising: bool,
 ) -> pd.DataFrame:
     fits = [nuisances] if isinstance(nuisances, Nuisances) else list(nuisances)
-    estimator = judge(choose(estimator, fits[0].study))
-    times = list(np.linspace(0, fits[0].estimand.horizon, 21) if times is None else times)
-    _require_follow_up(fits, estimator, times)
-    grid, place = np.unique(np.array(times, float), return_inverse=True)
-    names = [(name, "") for name in rules] + [(b, a) for a, b in combinations(rules, 2)]
-    parts, steps = [], []
-    for fit in fits:
-        scores, n = score(fit, estimator), fit.study.n
-        given = {name: scores.decisions(rule) for name, rule in rules.items()}
-        own = (fit.q if estimator == "acw" else 1 / n) / fit.pi[np.arange(n), fit.study.treatment]
-        w = {name: own * (d[:n] == fit.study.treatment) for name, d in given.items()}
-        sizes = [abs(w[name] - w.get(over, 0)) for name, over in names]
-        steps.append([s @ s / (s.sum() or 1) for s in sizes])
+    study, names = fits[0].study, list(rules)
+    estimator = judge(choose(estimator, study))
+    grid, place = np.unique(supported_times(fits, estimator, times), return_inverse=True)
+    if not (names and grid.size):
+        raise InputError("A band needs at least one rule and one time.")
+    estimands = [estimand_at(max(float(time), 1e-300)) for time in grid]
+    given = [np.array(list(map(score(f, estimator).decisions, rules.values()))) for f in fits]
+    parts, steps = zip(*map(partial(_one_pass, estimator, estimands), fits, given), strict=True)
+    joint, (usual, heavy) = Joint.pooled(parts), np.mean(steps, axis=0).T
+    p, se = (a.reshape(len(grid), -1).T for a in (joint.estimates.clip(0, 1).round(12), joint.se))
+    begun = (grid > 0) | study.event[study.time == 0].any()  # before that, nothing is in doubt
+    pick = np.eye(p.size).reshape(len(grid), len(names), -1).swapaxes(0, 1)  # each rule's rows
 
-        def quantities(fit: Nuisances, given: dict[str, Array]) -> Iterator[tuple[float, Array]]:
-            for time in grid:
-                fit = fit.using(estimand=estimand_at(max(float(time), 1e-300)))
-                scores = score(fit, estimator)
-                terms = {name: scores.terms(d) for name, d in given.items()}
-                for name, over in names:
-                    yield (row := terms[name] - terms.get(over, 0)).sum(), row
+    def monotone(curve: Array) -> Array:
+        return isotonic_regression(curve, increasing=rising).x
 
-        parts.append(Joint.of(fit, estimator, quantities(fit, given)))
-    joint, curves, tables = Joint.pooled(parts), {}, []
-    for j, (name, over) in enumerate(names):
-        one = joint.combined(np.eye(len(joint.estimates))[j :: len(names)])
-        c, step = max(one.critical_value(seed), Z), np.mean(steps, axis=0)[j]
-        if over:
-            estimate = curves[name] - curves[over]
-            half = c * np.sqrt(one.se**2 + step**2 * (grid > 0))
-            low, high = (estimate - half).clip(-1), (estimate + half).clip(max=1)
-        else:
-            p = one.estimates.clip(0, 1)
-            size = (p * (1 - p) + step) / (one.se**2 + step**2)
-            low, high = betaincinv(size * p + 0.5, size * (1 - p) + 0.5, ndtr([[-c], [c]]))
-            rows = p, np.where(grid, np.minimum(low, p), p), np.where(grid, np.maximum(high, p), p)
-            estimate, low, high = (isotonic_regression(r, increasing=rising).x for r in rows)
-            curves[name] = estimate
-        limits = {"low": np.minimum(low, estimate), "high": np.maximum(high, estimate)}
-        table = {"rule": name, "over": over, "time": grid, "estimate": estimate} | limits
-        tables.append(pd.DataFrame(table).iloc[place])
-    return pd.concat(tables, ignore_index=True)
+    bands = {}
+    for a, name in enumerate(names):
+        c = max(joint.combined(pick[a]).critical_value(seed), Z)
+        below, above = begun * _margins(p[a], se[a], heavy[a], c)
+        bands[name, ""] = [monotone(curve) for curve in (p[a], p[a] - below, p[a] + above)]
+    for b, a in combinations(range(len(names)), 2):
+        # Newcombe's method adds the two curves' margins as it would their standard errors. Two
+        # curves' jumps blur each other, so a usual step serves, with Student's t for few patients.
+        gap = joint.combined(pick[a] - pick[b])
+        c = stdtrit(1 / usual, ndtr(max(gap.critical_value(seed), Z)))
+        first, second = (begun * _margins(p[j], se[j], usual[j], c[j]) for j in (a, b))
+        rho = ((se[a] ** 2 + se[b] ** 2 - gap.se**2) / (2 * se[a] * se[b] + 1e-14)).clip(-1, 1)
+        squares = (first - second[::-1]) ** 2 + 2 * (1 - rho) * first * second[::-1]
+        below, above = np.sqrt(squares) * any((d[a] != d[b]).any() for d in given)
+        centre = bands[names[a], ""][0] - bands[names[b], ""][0]
+        bands[names[a], names[b]] = [centre, centre - below, centre + above]
+    rows = [
+        (name, over, float(grid[i]), mid[i], min(low[i], mid[i]), max(high[i], mid[i]))
+        for (name, over), curves in bands.items()
+        for mid, low, high in [np.clip(curves, -1 if over else 0, 1)]
+        for i in place
+    ]
+    return pd.DataFrame(rows, columns=["rule", "over", "time", "estimate", "low", "high"])
+
+
+def _one_pass(
+    estimator: str, estimands: list[Estimand], fit: Nuisances, given: Array
+) -> tuple[Joint, list[Array]]:
+    """Return the estimates at each time under each rule, and how far one patient moves them."""
+    study, steps = fit.study, []
+    followed = given[:, : study.n] == study.treatment
+    weights = followed * (fit.q if estimator == "acw" else 1)
+    weights = weights / fit.pi[np.arange(study.n), study.treatment]
+
+    def quantities(now: Nuisances) -> Iterator[tuple[float, Array]]:
+        for estimand in estimands:
+            now = now.using(estimand=estimand)
+            seen = weights * estimand.is_complete(study.time, study.event) / now.s_c
+            steps.append(np.column_stack([_step(weights, 1), _step(seen, 2)]))
+            for terms in map(score(now, estimator).terms, given):
+                yield terms.sum(), terms
+
+    return Joint.of(fit, estimator, quantities(fit), cut=study.n), steps
+
+
+def _step(weights: Array, power: int) -> Array:
+    """Return one patient's share of each row's weight, or 1 if the row has no patient.
+
+    The power 1 gives a usual share, which is one over Kish's effective sample size. The power 2
+    gives a heavy share, that of the patients from whom most of the variance comes.
+    """
+    total = (weights**power).sum(axis=1) * weights.sum(axis=1)
+    moment = (weights ** (power + 1)).sum(axis=1)
+    return np.divide(moment, total, out=np.ones(len(total)), where=total > 0)
+
+
+def _margins(p: Array, se: Array, step: Array, c: Array | float) -> Array:
+    """Return how far Jeffreys' limits lie below and above a share, at the critical value c."""
+    # So many equal patients would give this standard error. One imagined event of the size
+    # `step` is added, since with no events the standard error is 0 and tells nothing.
+    size = (p * (1 - p) + step) / (se**2 + step**2)
+    events, others, tail = size * p + 0.5, size * (1 - p) + 0.5, ndtr(-c)
+    low, high = betaincinv(events, others, tail), 1 - betaincinv(others, events, tail)
+    return np.array([p - low, high - p]).clip(0)

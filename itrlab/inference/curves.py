@@ -122,9 +122,7 @@ def _curves(
 ) -> pd.DataFrame:
     fits = [nuisances] if isinstance(nuisances, Nuisances) else list(nuisances)
     estimator, rows = choose(estimator, fits[0].study), []
-    times = list(np.linspace(0, fits[0].estimand.horizon, 21) if times is None else times)
-    _require_follow_up(fits, estimator, times)
-    for time in times:
+    for time in supported_times(fits, estimator, times):
         estimand = estimand_at(max(float(time), 1e-300))
         fits = [fit.using(estimand=estimand) for fit in fits]
         estimates = evaluate(fits, estimator, list(rules.values()))
@@ -133,8 +131,11 @@ def _curves(
     return pd.DataFrame(rows)
 
 
-def _require_follow_up(fits: list[Nuisances], estimator: str, times: Sequence[float]) -> None:
-    """Hold each time to the standard of a horizon, since each point of a curve is one."""
+def supported_times(
+    fits: list[Nuisances], estimator: str, times: Sequence[float] | Array | None
+) -> list[float]:
+    """Return the times of a curve. Each is held to the standard of a horizon, since it is one."""
+    times = list(np.linspace(0, fits[0].estimand.horizon, 21) if times is None else times)
     for time in times:
         require_number("Each time of a survival curve", time)
     if (last := max(times, default=0)) > 0:
@@ -144,6 +145,7 @@ def _require_follow_up(fits: list[Nuisances], estimator: str, times: Sequence[fl
         for time in [float(time) for time in times if time > fit.estimand.horizon]:
             if failures := unfollowed_groups(fit.study, time, population(fit, estimator), []):
                 raise InputError(f"The survival curves cannot reach time {time:g}. {failures[0]}")
+    return times
 
 
 def budget_curve(

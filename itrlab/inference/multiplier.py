@@ -26,14 +26,18 @@ class Joint:
     covariance: Array
 
     @classmethod
-    def of(cls, fit: Nuisances, estimator: str, quantities: Iterable[tuple[float, Array]]) -> Self:
-        """Take each quantity's estimate, and the terms from which its error comes."""
+    def of(
+        cls, fit: Nuisances, estimator: str, quantities: Iterable[tuple[float, Array]], cut: int = 0
+    ) -> Self:
+        """Take each quantity's estimate, and the terms from which its error comes.
+
+        The rows before `cut` are sampled apart, so that a small trial is not lost in a huge target.
+        """
         estimates, sampled = [], []
         for estimate, terms in quantities:
-            own = contributions(fit, terms, estimator)
-            some = own[:: 1 + len(own) // MOST_ROWS]
+            parts = np.split(contributions(fit, terms, estimator), [cut])
             estimates.append(estimate)
-            sampled.append(some * np.linalg.norm(own) / (np.linalg.norm(some) or 1))
+            sampled.append(np.concatenate([_thinned(part) for part in parts]))
         return cls(np.array(estimates), np.inner(sampled, sampled))
 
     @classmethod
@@ -68,3 +72,9 @@ class Joint:
     def critical_value(self, seed: int = 0) -> float:
         """Return what takes the place of 1.96, if all the intervals are to hold at once."""
         return float(np.quantile(self.largest_errors(seed), 0.95))
+
+
+def _thinned(own: Array) -> Array:
+    """Keep at most `MOST_ROWS` contributions, scaled to the variance of them all."""
+    some = own[:: 1 + len(own) // MOST_ROWS]
+    return some * np.linalg.norm(own) / (np.linalg.norm(some) or 1)
