@@ -10,6 +10,7 @@ from itrlab.estimands import named_estimand
 from itrlab.estimators import PAPER_ESTIMATORS
 from itrlab.nuisance import Models
 from itrlab.simulation.advice_studies import honest_stress, large_trials, small_trials
+from itrlab.simulation.bands import bands
 from itrlab.simulation.designs import paper_design
 from itrlab.simulation.experiments import Grid, Simulation
 from itrlab.simulation.honesty import Honesty
@@ -110,6 +111,7 @@ STUDIES = {
     "honest_stress": Stored(honest_stress, 200),
     "competing_risks": Stored(competing_risks, 400),
     "several_arms": Stored(several_arms, 200),
+    "bands": Stored(bands, 500),
 }
 
 
