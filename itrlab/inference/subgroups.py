@@ -1,21 +1,37 @@
 """The effect of each arm within subgroups of the population, and one test of whether it varies."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise, product
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from itrlab._support.arrays import Array
+from itrlab._support.newton import Whitener
+from itrlab._support.parallel import one_thread
 from itrlab.estimators import choose, judge, score
 from itrlab.inference.follow_up import population
 from itrlab.inference.multiplier import Joint
+from itrlab.inference.standard_errors import contributions
 from itrlab.inputs.covariates import decode
-from itrlab.nuisance import Nuisances
+from itrlab.nuisance import Cox, Nuisances
+from itrlab.nuisance.logistic import Logistic
 from itrlab.study import Study
 
 FEW_VALUES = 5  # a number with no more values than this is read as levels
-LEAST_PATIENTS, LEAST_EVENTS = 10, 10
+LEAST_PATIENTS, LEAST_EVENTS = 10, 10  # in each arm of a comparison, and in the two together
+MOST_MOVED = 0.02  # the share of the population that rounding a cut point may move
+MOST_LEVERAGE = 0.9
+
+
+class Comparison(NamedTuple):
+    """One arm's effects in some groups, numbered from 0 for each row, added up with weights."""
+
+    groups: Array
+    arm: int
+    mix: Array
 
 
 def subgroup_effects(
@@ -24,91 +40,202 @@ def subgroup_effects(
     recorded: Study | None = None,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """Estimate each arm's effect in the subgroups of each covariate."""
+    """Estimate each arm's effect in the subgroups of each covariate, and test whether it varies.
+
+    Text, and numbers with up to five values, give a subgroup for each level. Other numbers are cut
+    into thirds of the population, or into halves if a third holds too little information.
+
+    Parameters
+    ----------
+    nuisances : Nuisances or sequence of Nuisances
+        One fit, or one for each imputation.
+    estimator : str, optional
+        It names the population. The effects always come from ACW or DR.
+    recorded : Study, optional
+        The study before imputation. Cut points and counts then rest on recorded values only.
+    seed : int
+        Seeds the multiplier bootstrap.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `covariate`, `subgroup` and `arm`, `over` the reference. `share` is of the
+        population. `patients`, and their `events` by the horizon, count all arms of the source.
+        The `estimate` has its `se`, and 95% limits `low` and `high` that hold for all rows at once.
+        These are NaN with under 10 patients in either arm, or under 10 events in the two.
+        `p_varies` is one test for the whole table: that no subgroup's effect differs from that in
+        the rest of its covariate's subgroups, on the estimand's scale.
+    """
     fits = [nuisances] if isinstance(nuisances, Nuisances) else nuisances
     first, study = fits[0], recorded or fits[0].study
-    robust = judge(choose(estimator, study))
-    known, *completed = (decode(study.covariates, s.x) for s in (study, *(f.study for f in fits)))
-    groups = [(name, *group) for name in known for group in _subgroups(first, robust, known[name])]
-
-    def members(x: pd.DataFrame, name: str, low: float, high: float) -> Array:
-        return (_numbers(x[name]) > low) & (_numbers(x[name]) <= high)
-
-    rows, weights = [], [population(fit, robust).weights for fit in fits]
+    robust, known = judge(choose(estimator, study)), decode(study.covariates, study.x)
     ended = (study.event == 1) & (study.time <= first.estimand.horizon)
-    for (name, label, *ends), arm in product(groups, range(1, len(study.arms))):
-        inside = members(known, name, *ends)
-        shares = [w @ members(x, name, *ends) for w, x in zip(weights, completed, strict=True)]
-        usable = min(shares) > 0 and informative(first, robust, inside, arm)
-        counts = inside[: study.n].sum(), inside[: study.n] @ (1 * ended)
-        rows.append([name, label, study.arms[arm], study.arms[0], np.mean(shares), *counts, usable])
-    columns = ["covariate", "subgroup", "arm", "over", "share", "patients", "events", "usable"]
-    table = pd.DataFrame(rows, columns=columns)
-    usable = table.pop("usable").to_numpy(bool)
-    table[["estimate", "se", "low", "high", "p_varies"]] = np.nan
-    if not usable.any():
-        return table
-    kept = [c for c, u in zip(product(groups, range(1, len(study.arms))), usable) if u]
-    joint = Joint.pooled(
-        [
-            effects_within(fit, robust, ((members(x, g[0], *g[2:]), arm) for g, arm in kept))
-            for fit, x in zip(fits, completed, strict=True)
-        ]
-    )
-    reach = joint.critical_value(seed) * joint.se
-    found = joint.estimates, joint.se, joint.estimates - reach, joint.estimates + reach
-    table.loc[usable, ["estimate", "se", "low", "high"]] = np.transpose(found)
-    family = table[usable].groupby(["covariate", "arm"]).ngroup().to_numpy()
-    own = np.eye(len(family))
-    rest = ((family[:, None] == family) - own) * table["share"][usable].to_numpy()
-    if (has := rest.any(axis=1)).any():
-        gaps = joint.combined(own[has] - rest[has] / rest[has].sum(axis=1, keepdims=True))
-        draws = gaps.largest_errors(seed)
-        largest = np.abs(gaps.estimates / gaps.se).max()
-        table["p_varies"] = (1 + np.sum(draws >= largest)) / (1 + len(draws))
+    weights = [population(fit, robust).weights for fit in fits]
+    completed = [decode(study.covariates, fit.study.x) for fit in fits]
+
+    rows, cuts, effects, gaps = [], {}, [], []
+    for name, column in known.items():
+        labels, cuts[name] = _subgroups(first, column, weights[0])
+        groups, own = _place(column, cuts[name]), np.eye(len(labels))
+        placed = (_place(x[name], cuts[name]) for x in completed)
+        shares = [np.bincount(g, w, len(labels)) for g, w in zip(placed, weights, strict=True)]
+        share = np.mean(shares, axis=0)
+        usable = informative(first, groups, len(labels)) & np.all(shares, axis=0)
+        for g, label in enumerate(labels):
+            inside = groups[: study.n] == g
+            for arm in range(1, len(study.arms)):
+                counts = inside.sum(), ended[inside].sum(), usable[arm - 1, g]
+                rows.append([name, label, study.arms[arm], study.arms[0], share[g], *counts])
+                if usable[arm - 1, g]:
+                    effects.append((name, arm, own[g]))
+                    if (rest := share * usable[arm - 1] * (1 - own[g])).any():
+                        gaps.append((name, arm, own[g] - rest / rest.sum()))
+
+    def pooled(wanted: list[tuple[str, int, Array]]) -> tuple[Joint, Array]:
+        def each(x: pd.DataFrame) -> Iterator[Comparison]:
+            return (Comparison(_place(x[name], cuts[name]), *rest) for name, *rest in wanted)
+
+        return _pool([compare(f, robust, each(x)) for f, x in zip(fits, completed, strict=True)])
+
+    names = ["covariate", "subgroup", "arm", "over", "share", "patients", "events", "usable"]
+    table = pd.DataFrame(rows, columns=names)
+    shown, found = table.pop("usable"), ["estimate", "se", "low", "high"]
+    table[[*found, "p_varies"]] = np.nan
+    # The bootstrap is of normal errors. Each row's t is matched to them by its tail probability.
+    with one_thread():
+        if effects:
+            joint, freedom = pooled(effects)
+            middle, reach = joint.estimates, stdtrit(freedom, ndtr(joint.critical_value(seed)))
+            limits = middle - reach * joint.se, middle + reach * joint.se
+            table.loc[shown, found] = np.transpose([middle, joint.se, *limits])
+        if gaps:
+            joint, freedom = pooled(gaps)
+            largest = -ndtri(stdtr(freedom, -np.abs(joint.estimates) / joint.se).min())
+            table["p_varies"] = np.append(joint.largest_errors(seed) >= largest, True).mean()
     return table
 
 
-def _numbers(column: pd.Series) -> Array:
-    return (column.cat.codes if column.dtype == "category" else column).to_numpy()
-
-
-def _subgroups(fit: Nuisances, estimator: str, column: pd.Series) -> list[tuple[str, float, float]]:
-    """Return each subgroup's label, and the limits of its values: over one, up to the other."""
+def _subgroups(fit: Nuisances, column: pd.Series, weights: Array) -> tuple[list[str], Array]:
+    """Return the labels of a covariate's subgroups, and the top value of each but the last."""
     if column.dtype == "category":
-        return [(level, i - 1, i) for i, level in enumerate(column.cat.categories)]
-    x, weights = column.to_numpy(), population(fit, estimator).weights
-    values = np.unique(x[~np.isnan(x)])
+        return list(column.cat.categories), np.empty(0)
+    values, place = np.unique(column.dropna(), return_inverse=True)
     if len(values) <= FEW_VALUES:
-        return [(f"{b:.12g}", a, b) for a, b in pairwise([-np.inf, *values])]
-    seen = ~np.isnan(x)
-    cuts = np.quantile(x[seen], [1 / 3, 2 / 3], weights=weights[seen], method="inverted_cdf")
-    cuts = sorted({float(f"{cut:.2g}") for cut in cuts})
-    labels = [f"≤ {cuts[0]:g}", *(f"over {a:g} to {b:g}" for a, b in pairwise(cuts))]
-    limits = pairwise([-np.inf, *cuts, np.inf])
-    return [(s, *e) for s, e in zip([*labels, f"> {cuts[-1]:g}"], limits, strict=True)]
+        return [f"{value:z.8g}" for value in values], values[:-1]
+    below = np.append(0, np.bincount(place, weights[column.notna()]).cumsum())
+    below /= below[-1]
+
+    def cut(share: float) -> float:
+        j = np.argmin(np.abs(below[1:-1] - share) + np.isin(below[1:-1], (0, 1)))
+        near = values[j], values[j : j + 2].mean()  # rounding down may lose many who tie
+        rounded = np.array([float(f"{x:.{digits}g}") for digits in range(2, 18) for x in near])
+        moved = np.abs(below[values.searchsorted(rounded, "right")] - below[j + 1])
+        return rounded[np.argmax(moved <= MOST_MOVED)]
+
+    cuts = np.unique([cut(1 / 3), cut(2 / 3)])
+    if not informative(fit, _place(column, cuts), len(cuts) + 1).all():
+        cuts = np.array([cut(1 / 2)])
+    text = [f"{value:z}".removesuffix(".0") for value in cuts]
+    return [f"≤ {text[0]}", *(f"over {a} to {b}" for a, b in pairwise(text)), f"> {text[-1]}"], cuts
 
 
-def informative(fit: Nuisances, estimator: str, inside: Array, arm: int) -> bool:
-    """Tell whether a group holds enough of the source to compare an arm with the reference."""
+def _place(column: pd.Series, cuts: Array) -> Array:
+    """Return the number of each row's subgroup, or −1 where the value is missing."""
+    if column.dtype == "category":
+        return column.cat.codes.to_numpy()
+    return np.where(column.isna(), -1, cuts.searchsorted(column))
+
+
+def informative(fit: Nuisances, groups: Array, count: int) -> Array:
+    """Flag the groups that can bear a comparison, with a row for each arm but the reference."""
     study = fit.study
-    rows = inside[: study.n] & np.isin(study.treatment, (0, arm))
     y = fit.estimand.observed(study.time, study.event)
-    y = y[rows & fit.estimand.is_complete(study.time, study.event)]
-    unusual = len(y) - np.unique(y, return_counts=True)[1].max(initial=0)
-    sizes = np.bincount(study.treatment[rows], minlength=arm + 1)[[0, arm]]
-    return bool(unusual >= LEAST_EVENTS and sizes.min() >= LEAST_PATIENTS)
+    complete = fit.estimand.is_complete(study.time, study.event)
+    enough = np.empty((len(study.arms) - 1, count), bool)
+    for j, g in np.ndindex(enough.shape):
+        a, b = ((groups[: study.n] == g) & (study.treatment == arm) for arm in (0, j + 1))
+        # Any outcome but the commonest counts as an event. Where most die, survivors are scarce.
+        tied = np.unique(y[(a | b) & complete], return_counts=True)[1]
+        events = tied.sum() - tied.max(initial=0)
+        enough[j, g] = events >= LEAST_EVENTS and min(a.sum(), b.sum()) >= LEAST_PATIENTS
+    return enough
 
 
-def effects_within(fit: Nuisances, estimator: str, groups: Iterable[tuple[Array, int]]) -> Joint:
-    """Estimate, for each group of rows and its arm, that arm's effect over the reference."""
-    scores = score(fit, estimator)
-    contrasts, weights = scores.contrasts, population(fit, estimator).weights
+def compare(fit: Nuisances, estimator: str, wanted: Iterable[Comparison]) -> tuple[Joint, Array]:
+    """Return the estimates of some comparisons, and each one's degrees of freedom."""
+    scores, errors, freedom = score(fit, estimator), _Errors(fit, estimator), []
+    contrasts, weights = scores.contrasts, errors.weights
 
     def quantities() -> Iterator[tuple[float, Array]]:
-        for inside, arm in groups:
-            share = weights @ inside or np.nan
-            effect = contrasts[arm - 1] @ inside / share
-            yield effect, inside * (contrasts[arm - 1] - effect * weights) / share
+        for groups, arm, mix in wanted:
+            share = np.bincount(groups, weights, len(mix))
+            share[share == 0] = np.inf
+            effects = np.bincount(groups, contrasts[arm - 1], len(mix)) / share
+            scale = (mix / share)[groups]
+            terms = scale * weights * (fit.mu[:, arm] - fit.mu[:, 0] - effects[groups])
+            terms[: fit.study.n] += errors(scale, arm)
+            # Satterthwaite: a variance that rests on a few patients is itself uncertain.
+            squares = contributions(fit, terms, estimator) ** 2
+            freedom.append(3 / np.sum((squares / squares.sum()) ** 2) if squares.any() else np.inf)
+            yield mix @ effects, terms
 
-    return Joint.of(fit, estimator, quantities())
+    return Joint.of(fit, estimator, quantities()), np.array(freedom)
+
+
+def _pool(parts: Sequence[tuple[Joint, Array]]) -> tuple[Joint, Array]:
+    """Combine imputations by Rubin's rules, and their degrees of freedom by Satterthwaite's."""
+    joints, freedoms = zip(*parts, strict=True)
+    joint = Joint.pooled(joints)
+    within = np.mean([part.se**2 for part in joints], axis=0) / joint.se**2
+    between = (1 - within) ** 2 / max(len(parts) - 1, 1)
+    return joint, 1 / (within**2 / np.mean(freedoms, axis=0) + between)
+
+
+class _Errors:
+    """Each source patient's residual term in a comparison, allowing for the fitted regressions.
+
+    The plain term is weight × K. In a subgroup of a small trial its intervals are too short.
+    """
+
+    def __init__(self, fit: Nuisances, estimator: str) -> None:
+        study, models = fit.study, fit.models
+        self.weights = population(fit, estimator).weights
+        self.rows = [np.flatnonzero(study.treatment == arm) for arm in range(len(study.arms))]
+        own_chance = fit.pi[np.arange(study.n), study.treatment]
+        self.inverse = (fit.q if estimator == "acw" else 1 / study.n) / own_chance
+        self.k, self.outcome, self.propensity = fit.k.copy(), {}, np.empty((0, study.n))
+        if isinstance(models.survival_learner("outcome"), Cox):
+            for arm, rows in enumerate(self.rows):
+                x = study.features(models.formula("outcome", arm)).pooled
+                whiten = Whitener.fit(x[rows])
+                self.outcome[arm] = x, whiten, (z := whiten(x[rows]))
+                if fit.folds.count == 1:  # a model lies too close to the patients who taught it
+                    self.k[rows] /= _shortfall(z)
+        formula = models.propensity
+        if isinstance(formula, str | None) and isinstance(models.treatment_learner(), Logistic):
+            x = np.column_stack([np.ones(study.n), study.features(formula).source])
+            surprise = (study.treatment[:, None] == np.arange(len(study.arms))) - fit.chances
+            gradient = np.hstack([own[:, None] * x for own in surprise.T[1:]])
+            self.propensity = Whitener.fit(gradient)(gradient)
+        self.shortfall = _shortfall(self.propensity)
+
+    def __call__(self, scale: Array, arm: int) -> Array:
+        terms = np.zeros(len(self.k))
+        for own, sign in ((0, -1), (arm, 1)):
+            rows = self.rows[own]
+            weight = scale[rows] * self.inverse[rows]
+            if own in self.outcome:
+                # What the weights leave unbalanced, the outcome model fills in from the same
+                # outcomes. Taking that model as linear gives each outcome's whole weight.
+                (x, whiten, z), left = self.outcome[own], scale * self.weights
+                left[rows] -= weight
+                imbalance = (left @ x - left.sum() * whiten.centre) @ whiten.rotation
+                weight += (left.sum() + imbalance @ z) / len(rows)
+            terms[rows] = sign * weight * self.k[rows]
+        # A fitted propensity evens out chance imbalance, and so removes that part of the error.
+        return (terms - self.propensity @ terms @ self.propensity / len(terms)) / self.shortfall
+
+
+def _shortfall(z: Array) -> Array:
+    """Return √(1 − leverage): how far a regression on whitened features shrinks each residual."""
+    return np.sqrt(1 - ((1 + (z**2).sum(axis=0)) / z.shape[1]).clip(max=MOST_LEVERAGE))

@@ -15,7 +15,7 @@ from itrlab.inference.follow_up import population
 from itrlab.inference.honest import seeing_outcomes
 from itrlab.inference.multiplier import Joint
 from itrlab.inference.standard_errors import Z
-from itrlab.inference.subgroups import effects_within, informative
+from itrlab.inference.subgroups import LEAST_PATIENTS, Comparison, compare, informative
 from itrlab.nuisance import Models, Nuisances
 from itrlab.nuisance.folds import Folds
 from itrlab.nuisance.imputation import impute
@@ -73,10 +73,11 @@ def benefit_by_thirds(
     require_count("folds", folds, 2)
     require_count("repeats", repeats, 1)
     robust, gaps = judge(choose(estimator, study)), np.isnan(study.x[: study.n])
-    if (smallest := np.bincount(study.treatment).min()) < max(2 * folds, 30):
+    least = max(2 * folds, 3 * LEAST_PATIENTS)
+    if (smallest := np.bincount(study.treatment).min()) < least:
         raise FitError(
             f"The trial is too small to hold patients out and cut them into thirds: its smallest "
-            f"arm has {smallest}, and needs {max(2 * folds, 30)}."
+            f"arm has {smallest}, and needs {least}."
         )
     splits = []
     with one_thread():
@@ -86,15 +87,12 @@ def benefit_by_thirds(
             split = Folds.draw(one, folds, own, by_event=False)
             splits.append(_one_split(Nuisances(one, estimand, models, own, split), robust, gaps))
     joints, described = zip(*splits, strict=True)
-    share, predicted, enough = np.mean(described, axis=0).T
-    mix = np.kron(np.eye(len(study.arms) - 1), list(ROWS.values()))
-    pooled = Joint.pooled(joints)
-    lacking = (enough <= 0.5) | np.isnan(predicted)
-    joint = Joint(*map(np.nan_to_num, (pooled.estimates, pooled.covariance))).combined(mix)
+    joint, mix = Joint.pooled(joints), np.kron(np.eye(len(study.arms) - 1), list(ROWS.values()))
+    share, predicted, enough = np.mean(described, axis=0).reshape(3, -1)
+    lacking = (enough <= 0.5) | np.isnan(predicted)  # in most splits, or empty in any
 
-    table = pd.DataFrame(
-        product(study.arms[1:], study.arms[:1], ROWS), columns=["arm", "over", "third"]
-    )
+    labels = product(study.arms[1:], study.arms[:1], ROWS)
+    table = pd.DataFrame(labels, columns=["arm", "over", "third"])
     table["share"] = np.where(mix.sum(axis=1), mix @ share, np.nan)
     table["predicted"] = mix @ np.nan_to_num(predicted)
     table["estimate"], table["se"] = joint.estimates, joint.se
@@ -103,22 +101,21 @@ def benefit_by_thirds(
     return table
 
 
-def _one_split(blind: Nuisances, estimator: str, gaps: Array) -> tuple[Joint, list[list[float]]]:
-    """Return the thirds' effects, and each one's share, mean prediction and whether it will do."""
+def _one_split(blind: Nuisances, estimator: str, gaps: Array) -> tuple[Joint, Array]:
+    """Return the effects, and each third's share, mean prediction and whether it is informative."""
     held_out = blind
     if gaps.any():  # imputing without arm and outcome would bring confounding back
         held_out = seeing_outcomes(blind, gaps, child_seed(blind.seed, 3))
     held_out.pool_propensity()
     weights = population(held_out, estimator).weights
     benefit, thirds = held_out_thirds(blind, estimator, gaps)
-    groups = list(product(range(len(thirds)), range(3)))
-    joint = effects_within(held_out, estimator, ((thirds[j] == k, j + 1) for j, k in groups))
-    described = []
-    for j, k in groups:
-        share = weights @ (inside := thirds[j] == k)
-        mean = (weights * inside) @ benefit[j] / (share or np.nan)
-        described.append([share, mean, informative(held_out, estimator, inside, j + 1)])
-    return joint, described
+    wanted, described = [], np.empty((3, len(thirds), 3))
+    for j, groups in enumerate(thirds):
+        wanted += [Comparison(groups, j + 1, np.array([*mix, 0])) for mix in ROWS.values()]
+        share, total = (np.bincount(groups, w, 3)[:3] for w in (weights, weights * benefit[j]))
+        mean = total / np.where(share, share, np.nan)
+        described[:, j] = share, mean, informative(held_out, groups, 3)[j]
+    return compare(held_out, estimator, wanted)[0], described
 
 
 def held_out_thirds(blind: Nuisances, estimator: str, gaps: Array) -> tuple[Array, Array]:
@@ -138,14 +135,16 @@ def held_out_thirds(blind: Nuisances, estimator: str, gaps: Array) -> tuple[Arra
         # luck, since leaving it out raises every prediction.
         for j, tau in enumerate(predict_benefit(rest, study.x)):
             benefit[j, rows], thirds[j, rows] = tau[rows], _thirds(tau, weights)[rows]
-    return benefit, thirds
+    return benefit, thirds.astype(int)
 
 
 def _thirds(values: Array, weights: Array) -> Array:
-    """Number the thirds of a population from 0, by mid-ranks. If nothing varies, return NaN."""
+    """Give each value its third of the population, 0 to 2, by mid-ranks. If all tie, give 3."""
     # Rounding joins the patients whom only the order of a sum tells apart.
     place = np.unique((values / (np.abs(values).max() or 1)).round(12), return_inverse=True)[1]
     mass = np.bincount(place, weights)
     ranks = mass.cumsum() - mass / 2
     least, most = ranks[mass > 0][[0, -1]]  # however many tie there, the two ends stay apart
-    return np.floor(3 * (ranks[place] - least) / (most - least or np.nan)).clip(0, 2)
+    if least == most:
+        return np.full(len(values), 3)
+    return np.digitize((ranks[place] - least) / (most - least), [1 / 3, 2 / 3])
