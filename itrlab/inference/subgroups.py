@@ -93,7 +93,7 @@ def subgroup_effects(
 
     def pooled(wanted: list[tuple[str, int, Array]]) -> tuple[Joint, Array]:
         def each(x: pd.DataFrame) -> Iterator[Comparison]:
-            return (Comparison(_place(x[name], cuts[name]), *rest) for name, *rest in wanted)
+            return (Comparison(_place(x[name], cuts[name]), arm, mix) for name, arm, mix in wanted)
 
         return _pool([compare(f, robust, each(x)) for f, x in zip(fits, completed, strict=True)])
 
@@ -177,7 +177,7 @@ def compare(fit: Nuisances, estimator: str, wanted: Iterable[Comparison]) -> tup
             # Satterthwaite: a variance that rests on a few patients is itself uncertain.
             squares = contributions(fit, terms, estimator) ** 2
             freedom.append(3 / np.sum((squares / squares.sum()) ** 2) if squares.any() else np.inf)
-            yield mix @ effects, terms
+            yield float(mix @ effects), terms
 
     return Joint.of(fit, estimator, quantities()), np.array(freedom)
 

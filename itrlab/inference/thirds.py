@@ -52,7 +52,7 @@ def benefit_by_thirds(
     estimator : str, optional
         It names the population. ACW or DR does the judging.
     folds, repeats : int
-        The folds of one split, and the number of splits.
+        The folds of one split, and the number of splits. One split's intervals are too short.
     seed : int
         Seeds the splits, the imputations and the learners.
 
@@ -121,8 +121,8 @@ def _one_split(blind: Nuisances, estimator: str, gaps: Array) -> tuple[Joint, Ar
 def held_out_thirds(blind: Nuisances, estimator: str, gaps: Array) -> tuple[Array, Array]:
     """Predict each row's benefit from each arm, and its third, from the other folds' outcomes."""
     study, folds, weights = blind.study, blind.folds, population(blind, estimator).weights
-    own = dict.fromkeys(("outcome_learner", "censoring_learner", "propensity_learner"))
-    quick = blind.using(replace(blind.models, learner="cox", folds=None, **own))
+    own = replace(blind.models, outcome_learner=None, censoring_learner=None)
+    quick = blind.using(replace(own, propensity_learner=None, learner="cox", folds=None))
     fold_of = np.append(folds.source, folds.target)
     benefit, thirds = np.empty((2, len(study.arms) - 1, len(fold_of)))
     for fold in range(folds.count):
