@@ -131,11 +131,8 @@ class Result(Findings):
 
         `itrlab.inference.thirds.benefit_by_thirds` describes the columns.
         """
-        models, honest = self.fits[0].models, self.honest
-        splits = (honest.folds, honest.repeats) if honest else (5, 3)
-        return thirds.benefit_by_thirds(
-            self.study, self.estimand, models, self.estimator, *splits, self.seed
-        )
+        arguments = self.study, self.estimand, self.fits[0].models, self.estimator
+        return thirds.benefit_by_thirds(*arguments, seed=self.seed)
 
     def survival_bands(self, times: Sequence[float] | None = None) -> pd.DataFrame:
         """Return survival curves that never rise, and their differences, with simultaneous bands.

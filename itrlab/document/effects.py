@@ -88,7 +88,13 @@ def average(result: Result, add: Exhibits, table: pd.DataFrame) -> Iterator[str]
 def varying(result: Result, add: Exhibits, subgroups: pd.DataFrame) -> Iterator[str]:
     """Yield the overall test, and for each arm a forest plot beside the held-out thirds."""
     scale, study, share = Scale.of(result), result.study, f"Share of the {_whose(result)} (%)"
-    yield paragraphs(_overall_test(subgroups))
+    untold = subgroups["estimate"].isna()
+    yield paragraphs(
+        _overall_test(subgroups),
+        "A subgroup has no estimate, and is not in the test, if it has under 10 patients in an "
+        "arm, under 10 events or under 10 known escapes from one, or nobody in the population."
+        * bool(untold.any() and not untold.all()),
+    )
     if subgroups["estimate"].notna().any():
         columns = {
             name: name.capitalize() for name in ("covariate", "subgroup", "patients", "events")

@@ -157,7 +157,7 @@ def _one_pass(
             for terms in map(score(now, estimator).terms, given):
                 yield terms.sum(), terms
 
-    return Joint.of(fit, estimator, quantities(fit), cut=study.n), steps
+    return Joint.of(fit, estimator, quantities(fit)), steps
 
 
 def _step(weights: Array, power: int) -> Array:

@@ -26,16 +26,12 @@ class Joint:
     covariance: Array
 
     @classmethod
-    def of(
-        cls, fit: Nuisances, estimator: str, quantities: Iterable[tuple[float, Array]], cut: int = 0
-    ) -> Self:
-        """Take each quantity's estimate, and the terms from which its error comes.
-
-        The rows before `cut` are sampled apart, so that a small trial is not lost in a huge target.
-        """
+    def of(cls, fit: Nuisances, estimator: str, quantities: Iterable[tuple[float, Array]]) -> Self:
+        """Take each quantity's estimate, and the terms from which its error comes."""
         estimates, sampled = [], []
         for estimate, terms in quantities:
-            parts = np.split(contributions(fit, terms, estimator), [cut])
+            # The samples are thinned apart, so that a small trial is not lost in a huge target.
+            parts = np.split(contributions(fit, terms, estimator), [fit.study.n])
             estimates.append(estimate)
             sampled.append(np.concatenate([_thinned(part) for part in parts]))
         return cls(np.array(estimates), np.inner(sampled, sampled))
@@ -76,5 +72,8 @@ class Joint:
 
 def _thinned(own: Array) -> Array:
     """Keep at most `MOST_ROWS` contributions, scaled to the variance of them all."""
-    some = own[:: 1 + len(own) // MOST_ROWS]
+    if len(own) <= MOST_ROWS:
+        return own
+    # At random, since arms may alternate down a file, but the same rows for every quantity.
+    some = own[np.random.default_rng(0).choice(len(own), MOST_ROWS, replace=False)]
     return some * np.linalg.norm(own) / (np.linalg.norm(some) or 1)

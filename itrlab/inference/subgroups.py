@@ -60,9 +60,10 @@ def subgroup_effects(
     -------
     DataFrame
         A row for each `covariate`, `subgroup` and `arm`, `over` the reference. `share` is of the
-        population. `patients`, and their `events` by the horizon, count all arms of the source.
+        population. `patients`, and their `events` by the horizon, count the source's two arms.
         The `estimate` has its `se`, and 95% limits `low` and `high` that hold for all rows at once.
-        These are NaN with under 10 patients in either arm, or under 10 events in the two.
+        These are NaN if either arm has under 10 patients, or the two have under 10 events, or
+        under 10 patients who are known to escape it when most do not.
         `p_varies` is one test for the whole table: that no subgroup's effect differs from that in
         the rest of its covariate's subgroups, on the estimand's scale.
     """
@@ -82,8 +83,8 @@ def subgroup_effects(
         share = np.mean(shares, axis=0)
         usable = informative(first, groups, len(labels)) & np.all(shares, axis=0)
         for g, label in enumerate(labels):
-            inside = groups[: study.n] == g
             for arm in range(1, len(study.arms)):
+                inside = (groups[: study.n] == g) & np.isin(study.treatment, (0, arm))
                 counts = inside.sum(), ended[inside].sum(), usable[arm - 1, g]
                 rows.append([name, label, study.arms[arm], study.arms[0], share[g], *counts])
                 if usable[arm - 1, g]:

@@ -1,5 +1,6 @@
 """Figures of how much a treatment helps, and whom."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -70,7 +71,13 @@ def subgroups(result: Result, table: pd.DataFrame | None = None) -> Figure:
         lines.append((str(covariate), "", None))
         for row in rows.itertuples():
             counts = f"{row.events:,} / {row.patients:,}"
-            lines.append((str(row.subgroup), counts, (row.estimate, row.low, row.high)))
+            lines.append(
+                (
+                    re.sub(r"(?<= )-(?=\d)", "−", row.subgroup),
+                    counts,
+                    (row.estimate, row.low, row.high),
+                )
+            )
     labels = [literal(label, 20 if counts else 30) for label, counts, _ in lines]
     heights = np.array([1 + 0.75 * label.count("\n") for label in labels])
     fig, (left, ax, right) = figure(

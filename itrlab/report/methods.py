@@ -8,6 +8,7 @@ from itrlab._support.project import versions
 from itrlab.errors import joined
 from itrlab.estimators import LABELS, judge
 from itrlab.inference.findings import Findings
+from itrlab.inference.multiplier import DRAWS
 from itrlab.report.words import heading
 from itrlab.search.trees import MOST_SPLITS
 
@@ -150,4 +151,17 @@ def _intervals(result: Findings) -> Iterator[str]:
 
 def further(result: Findings) -> str:
     """Describe what a report adds to the analysis."""
-    return f"Curves and subgroup effects come from the scores of {LABELS[judge(result.estimator)]}."
+    robust, pooled = LABELS[judge(result.estimator)], len(result.fits) > 1
+    return (
+        f"Curves and subgroup effects are {robust} estimates, with influence-function errors"
+        f"{', pooled over the imputations' * pooled}. Simultaneous 95% limits take their critical "
+        f"value from {DRAWS:,} draws of a multiplier bootstrap. A curve has Jeffreys limits at its "
+        "effective sample size, and was made monotone by isotonic regression. A difference "
+        "combines two curves' limits by Newcombe's method. Subgroups are the levels of each "
+        "covariate, or its thirds or halves. Their errors allow for the fitted regressions, with "
+        "Satterthwaite's degrees of freedom. The overall test uses the largest standardised "
+        "difference between a subgroup and the rest. For the thirds, a shrunken regression of the "
+        "doubly robust effects predicted each patient's benefit without their fold, in 10 splits "
+        "into 5 folds. The other estimators were tested against "
+        f"{robust} at 5% in all (Bonferroni)."
+    )

@@ -18,6 +18,7 @@ from itrlab.simulation.icu import icu_design
 from itrlab.simulation.runner import Experiment, Run, load_run, run
 from itrlab.simulation.scenarios import PAPER_SCENARIOS, scenario
 from itrlab.simulation.several_arms import competing_risks, several_arms
+from itrlab.simulation.subgroups import subgroups
 
 POPULATIONS = (50_000, 100_000, 200_000, 400_000, 600_000, 800_000)
 
@@ -112,6 +113,7 @@ STUDIES = {
     "competing_risks": Stored(competing_risks, 400),
     "several_arms": Stored(several_arms, 200),
     "bands": Stored(bands, 500),
+    "subgroups": Stored(subgroups, 800),
 }
 
 

@@ -43,7 +43,7 @@ def test_a_small_trial_is_not_lost_in_a_huge_target(monkeypatch):
     fit, given = quantities(study_of(*frames(m=10_000)))
     whole = Joint.of(fit, "acw", given)
     monkeypatch.setattr(multiplier, "MOST_ROWS", 400)
-    thinned = Joint.of(fit, "acw", given, cut=fit.study.n)
+    thinned = Joint.of(fit, "acw", given)
     assert thinned.se == pytest.approx(whole.se)
     assert thinned.covariance == pytest.approx(whole.covariance, rel=0.01)
 
