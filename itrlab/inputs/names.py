@@ -92,7 +92,7 @@ class Names:
             if (years := round(time / length)) and abs(time / length - years) < 0.0025:
                 return Names(time_unit="years").span(years)
         if not self.time_unit:
-            return f"{time:g} time unit{'s' * (time != 1)}"
+            return f"{time:g} time unit{'' if time == 1 else 's'}"
         number, _, unit = self.duration(time).partition(" ")
         return f"{_NUMBERS[int(time) - 1] if time in range(1, 11) else number} {unit}"
 

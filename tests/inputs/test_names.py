@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
 from helpers import FIT, assert_twins, frames, several, several_study, study_of
@@ -92,7 +93,7 @@ def test_dates_count_in_days_whatever_is_claimed(source):
     ],
 )
 def test_a_horizon_is_said_as_people_say_it(time, unit, said):
-    assert Names(time_unit=unit).span(time) == said
+    assert {Names(time_unit=unit).span(kind(time)) for kind in (float, np.float64)} == {said}
 
 
 @given(st.floats(-5, 5), st.floats(0.01, 5), st.booleans())
