@@ -20,6 +20,7 @@ from itrlab.inference.honest import honest_value
 from itrlab.inference.sensitivity import analyse_sensitivity
 from itrlab.inference.standard_errors import Estimate, influence_variances, pool_by_name
 from itrlab.inputs.columns import key
+from itrlab.inputs.names import is_code
 from itrlab.nuisance import Models, Nuisances
 from itrlab.nuisance.folds import require_rows
 from itrlab.nuisance.imputation import impute
@@ -218,6 +219,18 @@ def _for_study(rule: Rule, study: Study) -> Rule:
     if rule.evidence is None:
         return renumbered
     learned = list(map(key, rule.evidence.arms))
+    if not rule.arms and (rule.evidence.arm_names or study.names.given):
+        # Names say more than codes, which another study may give out the other way.
+        theirs, ours = rule.evidence.names, [study.names.given.get(a, a) for a in study.arms]
+        same = np.array([[key(a) == key(b) and not is_code(a) for b in ours] for a in theirs])
+        if same[0, 1] or same[1, 0]:
+            raise InputError(
+                f"The rule was learned for {theirs[1]} against {theirs[0]}, and here it would be "
+                f"turned round: {ours[1]} against {ours[0]}. Swap the two arms with --arms, or "
+                "correct --arm-names."
+            )
+        if same.any():
+            return rule
     if study.arms_named and not rule.arms and learned != arms and set(learned) & set(arms):
         raise InputError(
             f"The rule was learned for other arms, or in the other order. Give "

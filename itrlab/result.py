@@ -118,13 +118,13 @@ class Result(Findings):
         """
         return average_effects(self)
 
-    def subgroup_effects(self) -> pd.DataFrame:
-        """Return each arm's effect over the reference, in subgroups of each covariate.
+    def subgroup_effects(self, over: str | None = None) -> pd.DataFrame:
+        """Return each arm's effect over the reference, or another arm, in subgroups of patients.
 
         The intervals hold all at once, and ``p_varies`` is one test that the effect varies.
         `itrlab.inference.subgroups.subgroup_effects` describes the columns.
         """
-        return subgroups.subgroup_effects(self.fits, self.estimator, self.study, self.seed)
+        return subgroups.subgroup_effects(self.fits, self.estimator, self.study, self.seed, over)
 
     def benefit_by_thirds(self) -> pd.DataFrame:
         """Return the effect on held-out patients, in each third of their predicted benefit.

@@ -274,14 +274,16 @@ def test_the_curves_sum_to_one_and_end_at_the_table():
     )
 
 
-@pytest.mark.parametrize("options", [{"rule_class": "auto"}, {"honest_folds": 0}, {"rule": "all"}])
+@pytest.mark.parametrize(
+    "options", [{"rule_class": "auto"}, {"honest_folds": 0}, {"rule": "all"}, {"rule": "none"}]
+)
 def test_a_drug_that_prevents_relapse_by_killing_is_warned_of(options):
     result = itrlab.fit(relapse_design(3000).draw(0), RMST(5), **QUICK | options)
     assert result.difference("1", "0").above_zero
     assert "comes with more competing events" in result.warnings[0]
     if result.advice:
         assert result.advice.sentence.startswith("If the competing event is a harm, do not follow")
-        assert result.recommendations()["advice_basis"].str.contains("competing").all()
+        assert result.recommendations()["advice_basis"].str.contains("DO NOT FOLLOW").all()
 
 
 def test_a_real_benefit_with_more_deaths_gets_the_milder_caution():

@@ -191,6 +191,8 @@ def convert(name: str, value: Any, kind: type) -> Any:
     The library checks its range, and refuses a count of 2.5. A list may stay as "a,b", since only
     the data show which commas belong to a name. The kind `object` guesses.
     """
+    if isinstance(value, dict) and name == "arm_names":  # as text, a name's comma could mislead
+        return {str(k): str(v) if isinstance(v, str) else v for k, v in value.items()}
     if isinstance(value, dict) and name in PAIRS:
         return code_list(value) if name == "na_values" else [f"{a}={b}" for a, b in value.items()]
     if isinstance(value, list | tuple) and (kind is list or name in CODES):

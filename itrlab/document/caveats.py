@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from itrlab._support.arrays import varies
 from itrlab.errors import listing
 from itrlab.inference.answer import has_failed
 from itrlab.inference.standard_errors import Estimate, Z
@@ -27,26 +28,20 @@ def caveats(result: Result) -> list[str]:
 def _unlike_arms(result: Result) -> Iterator[str]:
     study = result.fits[0].study
     x, arms = study.x[: study.n], np.eye(len(study.arms))[study.treatment]
-    share = arms.mean(axis=0)[:, None]
-    chance = np.sqrt(study.n * share * (1 - share)) * x.std(axis=0)
-    gaps = np.abs(arms.T @ (x - x.mean(axis=0))) + ndtri(UNEVEN / 2 / chance.size) * chance
-    unlike = dict.fromkeys(
-        owners(study.covariates)[gaps.max(axis=0) > 1e-6 * np.abs(x).max(axis=0)]
-    )
-    if unlike:
+    sd, share = np.where(varies(x), x.std(axis=0), np.inf), arms.mean(axis=0)[:, None]
+    z = arms.T @ ((x - x.mean(axis=0)) / sd) / np.sqrt(study.n * share * (1 - share))
+    unlike = (np.abs(z) > -ndtri(UNEVEN / 2 / z.size)).any(axis=0)
+    if names := dict.fromkeys(study.covariates[j].name for j in owners(study.covariates)[unlike]):
         yield (
-            "The arms differed at the start in "
-            f"{listing((study.covariates[j].name for j in unlike), 3)}, more than randomised arms "
+            f"The arms differed at the start in {listing(names, 3)}, more than randomised arms "
             "would. The analysis cannot allow for differences that were not recorded."
         )
 
 
 def _doubts(result: Result) -> Iterator[str]:
-    said = " ".join(
-        [*bought(result), failure(result) if has_failed(result) else ""]
-    )  # in the advice
+    in_the_advice = " ".join([*bought(result), failure(result) if has_failed(result) else ""])
     for warning in result.warnings:
-        if warning not in said:
+        if warning not in in_the_advice:
             yield first_sentence(warning, result.study)[0]
 
 
@@ -56,11 +51,14 @@ def in_the_trial(result: Result, averages: pd.DataFrame) -> Iterator[str]:
     for row in averages[averages["population"] == "source"].itertuples():
         better, worse = (row.arm, row.over) if row.estimate > 0 else (row.over, row.arm)
         gain = Estimate(abs(row.estimate), (row.high - row.estimate) / Z)
-        if transfers(result) and gain.above_zero > result.difference(better, worse).above_zero:
+        there = result.difference(better, worse)
+        if transfers(result) and gain.above_zero and there.ci and not there.above_zero:
+            then = "the data do not show that this holds for yours"
+            if result.difference(worse, better).above_zero:
+                then = "for yours the analysis finds the opposite"
             yield (
                 f"In the trial's own patients, {name(better)} did beat {name(worse)}, by "
-                f"{scale.amount(gain)} on average. But your patients differ from them, and the "
-                "data do not show that this holds for yours."
+                f"{scale.amount(gain)} on average. But your patients differ from them, and {then}."
             )
 
 
@@ -68,19 +66,24 @@ def exceptions(result: Result, subgroups: pd.DataFrame) -> Iterator[str]:
     """Point to subgroups that go against advice which is the same for everyone."""
     if not result.advice or result.advice.kind == "personalise":
         return
-    arm, shown = result.advice.arm, subgroups[(subgroups["low"] > 0) | (subgroups["high"] < 0)]
-    against = shown[shown["over"].where(shown["low"] > 0, shown["arm"]) == arm]
-    if arm and len(against):
-        groups = dict.fromkeys(
-            f"{row.covariate} {'' if row.subgroup.startswith(('≤', '>', 'over ')) else '= '}"
-            f"{row.subgroup}"
-            for row in against.itertuples()
+    arms, advised, name = result.study.arms, result.advice.arm, result.study.names.of
+    against = subgroups.iloc[:0]
+    if advised == arms[0]:
+        against = subgroups[subgroups["low"] > 0]
+    elif advised and len(arms) == 2:
+        against = subgroups[subgroups["high"] < 0].assign(arm=arms[0])
+    elif advised:  # the table of the report has only its contrast with the reference
+        against = result.subgroup_effects(over=advised).query("low > 0")
+    for better, rows in against.groupby("arm"):
+        groups = (
+            f"{covariate} {'' if label.startswith(('≤', '>', 'over ')) else '= '}{label}"
+            for covariate, label in zip(rows["covariate"], rows["subgroup"], strict=True)
         )
         yield (
-            f"Against this advice, {result.study.names.of(arm)} is shown to be the worse choice "
-            f"for patients with: {listing(groups, 3)}."
+            f"Against this advice, {name(str(better))} is shown to be the better choice for "
+            f"patients with: {listing(groups, 3)}."
         )
-    elif (subgroups["p_varies"] < 0.05).any():
+    if against.empty and (subgroups["p_varies"] < 0.05).any():
         yield "The size of the effect differs between subgroups: see 'Who benefits', below."
 
 

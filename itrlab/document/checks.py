@@ -103,26 +103,27 @@ def estimators(result: Result, add: Exhibits) -> Iterator[str]:
     for policy, arm in zip(others, result.study.names.arms[1:], strict=True):
         table[scale.title(f"Gain with {arm}")] = values[policy] - values[reference]
     differs = {gap.estimator for gap in result.gaps if gap.exceeds_chance}
-    finding = (
-        f"None differs from {LABELS[robust]} by more than chance explains and by over half of its "
-        "standard error. In a small trial, chance explains a lot."
-    )
+    said = ["The estimators lean on different models, so they agree if all the models are right."]
     if differs:
-        finding = "Here some differ by more than chance explains: see the warnings."
+        said.append("Here some differ by more than chance explains: see the warnings.")
     # No resample fitted IPSW's sampling model, on which the answer does not rest.
     aside = LABELS["ipsw"] in table.index and result.estimator != "ipsw"
     further = gaps(result.fits, "ipsw", []) if aside else []
     if any(gap.exceeds_chance and gap.estimator == "ipsw" for gap in further):
-        finding = finding * bool(differs) + (
-            " Warning: IPSW differs by more than chance explains. Its sampling model may be "
-            "wrong, but the answer does not use that model."
-        )
         differs.add("ipsw")
+        said.append(
+            "Warning: IPSW differs by more than chance explains. Its sampling model may be wrong, "
+            "but the answer does not use that model."
+        )
+    if not differs:
+        said.append(
+            f"None differs from {LABELS[robust]} by more than chance explains and by over half of "
+            "its standard error. In a small trial, chance explains a lot."
+        )
     verdicts = {LABELS[k]: "yes" if k in differs else "no" for k in own if k != robust}
     table[f"Differs from {LABELS[robust]} beyond chance"] = pd.Series(verdicts)
     spelt = " ".join(f"{LABELS[k]} is {SPELT[k]}." for k in own if LABELS[k] in table.index)
-    agree = "The estimators lean on different models, so they agree if all the models are right."
-    yield paragraphs(f"{agree} {finding.strip()}")
+    yield paragraphs(" ".join(said))
     caption = (
         f"Each estimator's {scale.measure}. {spelt} Those that only weight are self-normalised: "
         "divided by the sum of their own weights. Without that, a chance error in that sum can "

@@ -71,9 +71,8 @@ def average(result: Result, add: Exhibits, table: pd.DataFrame) -> Iterator[str]
         f"at all {bands['time'].nunique()} times of {file} at once."
     )
     weights = outcome_weights(result.fits[0], "cw-ipw" if transfers(result) else "naive")
-    if (
-        most := max(weights / np.bincount(study.treatment, weights).clip(1e-300)[study.treatment])
-    ) > 0.05:
+    most = max(weights / np.bincount(study.treatment, weights).clip(1e-300)[study.treatment])
+    if most > 0.05:
         caption += (
             f" One patient carries {most:.0%} of an arm's weight, so one event can make a cliff."
         )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -13,11 +14,12 @@ from itrlab.inference.answer import best_arm, has_failed
 from itrlab.inputs.names import EVENT, is_death
 from itrlab.report.advice import instruction
 from itrlab.report.causes import caution, does_harm
-from itrlab.report.doubts import failure, first_sentence
+from itrlab.report.doubts import failure, first_sentence, masked
 from itrlab.report.policies import is_usable, policies, rival, transfers, worded_rule
 from itrlab.report.scale import POINTS, Scale, capital
 from itrlab.report.words import shares
 from itrlab.result import Result
+from itrlab.study import Study
 from itrlab.terms import in_users_terms
 
 
@@ -25,10 +27,10 @@ def first_screen(
     result: Result, figure: str = "", against: Iterable[str] = (), in_trial: Iterable[str] = ()
 ) -> str:
     """Return the page that must stand alone. It never shows a rule that is not to be used."""
-    advice = "".join(_advice(result))
+    advice, plain = "".join(_advice(result)), partial(_plain, result.study)
     if result.advice and result.advice.kind == "undecided":  # or it would read as "no benefit"
-        advice, in_trial = advice + tag("p", _plain(" ".join(in_trial))), ()
-    doubts = dict.fromkeys(map(_plain, [*against, *in_trial, *caveats(result)]))
+        advice, in_trial = advice + tag("p", plain(" ".join(in_trial))), ()
+    doubts = dict.fromkeys(map(plain, [*against, *in_trial, *caveats(result)]))
     beside = tag("h3", "What could undermine this") + bullets(doubts)
     question = f"<p><strong>The question.</strong> {tag('span', _question(result))}</p>"
     return (
@@ -38,10 +40,13 @@ def first_screen(
     )
 
 
-def _plain(text: str) -> str:
+def _plain(study: Study, text: str) -> str:
     """Spell out the one abbreviation, and call the source what a clinician calls it."""
-    text = text.replace("(95% CI ", "(95% confidence interval ")
-    return re.sub(r"(\b[Tt]he|\d) source\b", r"\1 trial", text)
+    found = re.finditer(r"(?<=\(95% )CI|(?:(?<=[Tt]he )|(?<=\d ))source\b", masked(text, study))
+    for word in reversed(list(found)):
+        plain = "confidence interval" if word[0] == "CI" else "trial"
+        text = text[: word.start()] + plain + text[word.end() :]
+    return text
 
 
 def _question(result: Result) -> str:
@@ -50,13 +55,13 @@ def _question(result: Result) -> str:
     more = "the most" if most else "more"
     if scale.unit in (POINTS, ""):
         more = "the highest" if most else "the higher"
-    exact = names.duration(horizon)
-    exact = f" ({exact})" * (names.span(horizon).split()[-1] == "years" != names.time_unit)
+    in_years = "year" in names.span(horizon) and "year" not in names.time_unit
+    exact = f" ({names.duration(horizon)})" * in_years
     choices = [*names.arms, *["a choice made for each patient"] * bool(result.rule_class)]
     choices += ["the given rule"] * is_usable(result) * (result.rule_class is None)
-    limit = (
-        "" if result.budget is None else f" At most {result.budget:.0%} can get {names.arms[1]}."
-    )
+    limit = ""
+    if result.budget is not None:
+        limit = f" At most {100 * result.budget:g}% can get {names.arms[1]}."
     who = "patients like them"
     if transfers(result):
         known = f"a sample of {study.m:,}" if study.m else "a summary"
@@ -64,18 +69,18 @@ def _question(result: Result) -> str:
     events = np.sum((study.event == 1) & (study.time <= horizon))
     had = "died" if is_death(names.event) else f"had {names.event}"
     kept = joined(dict.fromkeys(chain(*study.origin.filters.values())))
+    kept = kept and f" The analysis was limited to {kept}."
     return (
         f"Which gives {more} {scale.measure}{exact}: {', '.join(choices[:-1])}"
         f"{',' * (len(choices) > 2)} or {choices[-1]}?{limit} The evidence is a trial of "
         f"{study.n:,} patients, of whom {events:,} {had} in that time. The answer is for {who}."
-        + f" The analysis was limited to {kept}."
-        * bool(kept)
+        f"{kept}"
     )
 
 
 def _advice(result: Result) -> Iterator[str]:
     def line(text: str, style: str = "") -> str:
-        return tag("p", _plain(text), style)
+        return tag("p", _plain(result.study, text), style)
 
     if has_failed(result):
         lead, rest = first_sentence(failure(result), result.study)
@@ -98,7 +103,7 @@ def _advice(result: Result) -> Iterator[str]:
     if advice and advice.kind == "personalise":
         action = "Choose for each patient by this rule."
         size += " That is the average over all patients, whichever arm they get."
-    if harmful := does_harm(result):  # the warning is then the answer, and the advice a footnote
+    if harmful := advice and does_harm(result):  # the warning is then the answer
         yield line(caution(result).strip(), "action caution")
         size = f"By the question's measure alone, the advice would be: {action} {size}"
     else:
@@ -106,7 +111,8 @@ def _advice(result: Result) -> Iterator[str]:
     if is_usable(result):
         rule, bold = worded_rule(result), advice and not harmful
         yield tag("p", rule, "rule") if bold else tag("p", f"The rule in question: {rule}")
-        size += f" {shares(result).removesuffix('.')}. {_range(result)}"
+        same_patients = transfers(result) or not result.study.has_target
+        size += f" {shares(result) * same_patients} {_range(result)}"
     if advice and advice.open_gain is not None:
         size += (
             " No way of choosing for each patient was shown to do better, though a larger trial "
@@ -116,12 +122,10 @@ def _advice(result: Result) -> Iterator[str]:
 
 
 def _range(result: Result) -> str:
-    evidence = result.evidence
-    used = [name for name in evidence.measured if name in result.rule.columns] if evidence else []
+    assert result.evidence is not None
+    ranges = {name: result.evidence.ranges[name] for name in result.evidence.measured}
     spans = [
-        f"{name} from {evidence.ranges[name][0]:.4g} to {evidence.ranges[name][1]:.4g}"
-        for name in used
-        if evidence
+        f"{k} from {a:.4g} to {b:.4g}" for k, (a, b) in ranges.items() if k in result.rule.columns
     ]
     return f"It was tried only for {listing(spans, 3)}.".replace(" -", " −") if spans else ""
 

@@ -15,6 +15,7 @@ from itrlab.document.first_screen import first_screen
 from itrlab.errors import joined
 from itrlab.inference.answer import has_failed
 from itrlab.report import methods, patients, words
+from itrlab.report.causes import does_harm
 from itrlab.report.policies import is_usable, worded_rule
 from itrlab.report.protocol import estimand_table
 from itrlab.report.scale import Scale
@@ -185,11 +186,15 @@ def _advice_given(result: Result) -> str:
     name = {study.names.given.get(arm, arm): study.names.of(arm) for arm in study.arms}
     each = [f"gives {name[arm]} to {count:,}" for arm, count in counts.items()]
     each += [f"is blank for {len(table) - counts.sum():,}"] * int(counts.sum() < len(table))
+    status = "Act on its column advice, which follows the verdict."
+    if result.advice is None:
+        status = "With no verdict, there is nothing to put in its column advice."
+    elif does_harm(result):
+        status = "Its column advice may do harm: heed the warning on the first screen."
     return (
-        f"recommendations.csv has a row for each {'target' if study.m else 'source'} patient. Act "
-        f"on its column advice, which follows the verdict. Of the {len(table):,} analysed, it "
-        f"{joined(each)}. The column recommendation "
-        "is only the rule's own choice, and outside_evidence marks any "
-        f"beyond the source's range ({table['outside_evidence'].sum():,} here). rule.json holds "
-        "the rule and its evidence, for itrlab apply."
+        f"recommendations.csv has a row for each {'target' if study.m else 'source'} patient. "
+        f"{status} Of the {len(table):,} analysed, that column {joined(each)}. The column "
+        "recommendation is only the rule's own choice, and outside_evidence marks any beyond the "
+        f"source's range ({table['outside_evidence'].sum():,} here). rule.json holds the rule and "
+        "its evidence, for itrlab apply."
     )

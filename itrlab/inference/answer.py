@@ -143,6 +143,8 @@ def trade_offs(result: Findings) -> list[tuple[str, str]]:
         worse = worse_arms(result) if kind == "undecided" else arms
         left = [best_arm(result)[0], *(arm for arm in arms if arm not in worse)]
         gains = {names[own]: {arm: result.difference(own, arm) for arm in arms} for own in left}
+    elif not result.honest and result.arm_shares[best := best_arm(result)[0]] < 1:
+        gains[names[best]] = {arm: result.difference(best, arm) for arm in arms}  # it is reported
     pairs, z = [], -ndtri(0.025 / max(len(gains) - 1, 1))  # more arms give chance more tries
     for policy, over in gains.items():
         bought = {}

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from itrlab.estimators import SOURCE_ONLY
+from itrlab.inference.comparators import value_name
 from itrlab.inference.curves import as_row, evaluate
 from itrlab.inference.findings import Findings
 from itrlab.inference.standard_errors import Estimate
@@ -22,7 +23,10 @@ def average_effects(result: Findings) -> pd.DataFrame:
     def estimated(these: list[Nuisances], estimator: str) -> list[Estimate]:
         return evaluate(these, estimator, rules, np.vstack([same, contrasts]))
 
-    own = [*result.arm_values.values(), *(result.difference(arm, arms[0]) for arm in arms[1:])]
+    # Where the estimator has no interval, `difference` is the honest one. Its arms must match.
+    held_out = not result.value.ci and result.honest and result.honest.estimates
+    own = [(held_out or result.estimates)[value_name(arms, a)] for a in range(len(arms))]
+    own += [result.difference(arm, arms[0]) for arm in arms[1:]]
     plain = Nuisances(fits[0].study, result.estimand, UNADJUSTED)
     found = {"source, unadjusted": estimated([plain], "dr")}
     if result.estimator in SOURCE_ONLY:

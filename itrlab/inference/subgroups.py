@@ -11,6 +11,7 @@ from scipy.special import ndtr, ndtri, stdtr, stdtrit
 from itrlab._support.arrays import Array
 from itrlab._support.newton import Whitener
 from itrlab._support.parallel import one_thread
+from itrlab.errors import require_choice
 from itrlab.estimators import choose, judge, score
 from itrlab.inference.follow_up import population
 from itrlab.inference.multiplier import Joint
@@ -32,6 +33,7 @@ class Comparison(NamedTuple):
     groups: Array
     arm: int
     mix: Array
+    over: int = 0
 
 
 def subgroup_effects(
@@ -39,6 +41,7 @@ def subgroup_effects(
     estimator: str | None = None,
     recorded: Study | None = None,
     seed: int = 0,
+    over: str | None = None,
 ) -> pd.DataFrame:
     """Estimate each arm's effect in the subgroups of each covariate, and test whether it varies.
 
@@ -55,6 +58,8 @@ def subgroup_effects(
         The study before imputation. Cut points and counts then rest on recorded values only.
     seed : int
         Seeds the multiplier bootstrap.
+    over : str, optional
+        The label of the arm that the others are set against, if not the reference.
 
     Returns
     -------
@@ -70,31 +75,35 @@ def subgroup_effects(
     fits = [nuisances] if isinstance(nuisances, Nuisances) else nuisances
     first, study = fits[0], recorded or fits[0].study
     robust, known = judge(choose(estimator, study)), decode(study.covariates, study.x)
+    require_choice("over", study.arms[0] if over is None else str(over), study.arms)
+    base = 0 if over is None else study.arms.index(str(over))
+    others = [arm for arm in range(len(study.arms)) if arm != base]
     ended = (study.event == 1) & (study.time <= first.estimand.horizon)
     weights = [population(fit, robust).weights for fit in fits]
     completed = [decode(study.covariates, fit.study.x) for fit in fits]
 
     rows, cuts, effects, gaps = [], {}, [], []
     for name, column in known.items():
-        labels, cuts[name] = _subgroups(first, column, weights[0])
+        labels, cuts[name] = _subgroups(first, column, weights[0], base)
         groups, own = _place(column, cuts[name]), np.eye(len(labels))
         placed = (_place(x[name], cuts[name]) for x in completed)
         shares = [np.bincount(g, w, len(labels)) for g, w in zip(placed, weights, strict=True)]
         share = np.mean(shares, axis=0)
-        usable = informative(first, groups, len(labels)) & np.all(shares, axis=0)
+        usable = informative(first, groups, len(labels), base) & np.all(shares, axis=0)
         for g, label in enumerate(labels):
-            for arm in range(1, len(study.arms)):
-                inside = (groups[: study.n] == g) & np.isin(study.treatment, (0, arm))
-                counts = inside.sum(), ended[inside].sum(), usable[arm - 1, g]
-                rows.append([name, label, study.arms[arm], study.arms[0], share[g], *counts])
-                if usable[arm - 1, g]:
+            for arm, enough in zip(others, usable, strict=True):
+                inside = (groups[: study.n] == g) & np.isin(study.treatment, (base, arm))
+                counts = inside.sum(), ended[inside].sum(), enough[g]
+                rows.append([name, label, study.arms[arm], study.arms[base], share[g], *counts])
+                if enough[g]:
                     effects.append((name, arm, own[g]))
-                    if (rest := share * usable[arm - 1] * (1 - own[g])).any():
+                    if (rest := share * enough * (1 - own[g])).any():
                         gaps.append((name, arm, own[g] - rest / rest.sum()))
 
     def pooled(wanted: list[tuple[str, int, Array]]) -> tuple[Joint, Array]:
         def each(x: pd.DataFrame) -> Iterator[Comparison]:
-            return (Comparison(_place(x[name], cuts[name]), arm, mix) for name, arm, mix in wanted)
+            for name, arm, mix in wanted:
+                yield Comparison(_place(x[name], cuts[name]), arm, mix, base)
 
         return _pool([compare(f, robust, each(x)) for f, x in zip(fits, completed, strict=True)])
 
@@ -116,7 +125,9 @@ def subgroup_effects(
     return table
 
 
-def _subgroups(fit: Nuisances, column: pd.Series, weights: Array) -> tuple[list[str], Array]:
+def _subgroups(
+    fit: Nuisances, column: pd.Series, weights: Array, over: int
+) -> tuple[list[str], Array]:
     """Return the labels of a covariate's subgroups, and the top value of each but the last."""
     if column.dtype == "category":
         return list(column.cat.categories), np.empty(0)
@@ -134,7 +145,7 @@ def _subgroups(fit: Nuisances, column: pd.Series, weights: Array) -> tuple[list[
         return rounded[np.argmax(moved <= MOST_MOVED)]
 
     cuts = np.unique([cut(1 / 3), cut(2 / 3)])
-    if not informative(fit, _place(column, cuts), len(cuts) + 1).all():
+    if not informative(fit, _place(column, cuts), len(cuts) + 1, over).all():
         cuts = np.array([cut(1 / 2)])
     text = [f"{value:z}".removesuffix(".0") for value in cuts]
     return [f"≤ {text[0]}", *(f"over {a} to {b}" for a, b in pairwise(text)), f"> {text[-1]}"], cuts
@@ -147,14 +158,16 @@ def _place(column: pd.Series, cuts: Array) -> Array:
     return np.where(column.isna(), -1, cuts.searchsorted(column))
 
 
-def informative(fit: Nuisances, groups: Array, count: int) -> Array:
-    """Flag the groups that can bear a comparison, with a row for each arm but the reference."""
+def informative(fit: Nuisances, groups: Array, count: int, over: int = 0) -> Array:
+    """Flag the groups that can bear a comparison with one arm, with a row for each other arm."""
     study = fit.study
     y = fit.estimand.observed(study.time, study.event)
     complete = fit.estimand.is_complete(study.time, study.event)
     enough = np.empty((len(study.arms) - 1, count), bool)
     for j, g in np.ndindex(enough.shape):
-        a, b = ((groups[: study.n] == g) & (study.treatment == arm) for arm in (0, j + 1))
+        a, b = (
+            (groups[: study.n] == g) & (study.treatment == arm) for arm in (over, j + (j >= over))
+        )
         # Any outcome but the commonest counts as an event. Where most die, survivors are scarce.
         tied = np.unique(y[(a | b) & complete], return_counts=True)[1]
         events = tied.sum() - tied.max(initial=0)
@@ -165,16 +178,16 @@ def informative(fit: Nuisances, groups: Array, count: int) -> Array:
 def compare(fit: Nuisances, estimator: str, wanted: Iterable[Comparison]) -> tuple[Joint, Array]:
     """Return the estimates of some comparisons, and each one's degrees of freedom."""
     scores, errors, freedom = score(fit, estimator), _Errors(fit, estimator), []
-    contrasts, weights = scores.contrasts, errors.weights
+    gamma, weights = scores.gamma.T, errors.weights
 
     def quantities() -> Iterator[tuple[float, Array]]:
-        for groups, arm, mix in wanted:
+        for groups, arm, mix, over in wanted:
             share = np.bincount(groups, weights, len(mix))
             share[share == 0] = np.inf
-            effects = np.bincount(groups, contrasts[arm - 1], len(mix)) / share
+            effects = np.bincount(groups, gamma[arm] - gamma[over], len(mix)) / share
             scale = (mix / share)[groups]
-            terms = scale * weights * (fit.mu[:, arm] - fit.mu[:, 0] - effects[groups])
-            terms[: fit.study.n] += errors(scale, arm)
+            terms = scale * weights * (fit.mu[:, arm] - fit.mu[:, over] - effects[groups])
+            terms[: fit.study.n] += errors(scale, arm, over)
             # Satterthwaite: a variance that rests on a few patients is itself uncertain.
             squares = contributions(fit, terms, estimator) ** 2
             freedom.append(3 / np.sum((squares / squares.sum()) ** 2) if squares.any() else np.inf)
@@ -220,9 +233,9 @@ class _Errors:
             self.propensity = Whitener.fit(gradient)(gradient)
         self.shortfall = _shortfall(self.propensity)
 
-    def __call__(self, scale: Array, arm: int) -> Array:
+    def __call__(self, scale: Array, arm: int, over: int) -> Array:
         terms = np.zeros(len(self.k))
-        for own, sign in ((0, -1), (arm, 1)):
+        for own, sign in ((over, -1), (arm, 1)):
             rows = self.rows[own]
             weight = scale[rows] * self.inverse[rows]
             if own in self.outcome:

@@ -100,7 +100,9 @@ class Names:
 def unit_of(stated: Any, column: str, dates: bool) -> Any:
     """Return the unit that was stated, or else one that the dates or the column's name show."""
     if stated is None:
-        named = {word for word in re.split(r"[\W_\d]+", key(column)) if word in _UNITS}
+        named = {word for word in re.split(r"[\W_]+", key(column)) if word in _UNITS}
+        if re.search(r"\d", column):  # such as fu_5_years, which may well hold days
+            named = set()
         return "days" if dates else named.pop() if len(named) == 1 else ""
     unit = next((unit for unit in _UNITS if key(stated) in (unit, unit[:-1])), stated)
     if dates and unit != "days" and unit in _UNITS:
@@ -115,8 +117,8 @@ def cause_name(stated: Any, labels: Sequence[str], otherwise: str) -> Any:
     """Return the name that was stated, or else the file's own, if its codes are nouns."""
     if stated is not None:
         return stated
-    words = ["death" if is_death(label) else label for label in sorted(labels)]
-    unfit = re.compile(r"(?i).{0,3}|.*(\d|_).*|.*ed|true|false|(competing )?event")
+    words = dict.fromkeys("death" if is_death(label) else label for label in sorted(labels))
+    unfit = re.compile(r"(?i).{0,3}|.*(\d|_).*|.*ed|true|false|(posi|nega)tive|(competing )?event")
     return otherwise if not words or any(map(unfit.fullmatch, words)) else " or ".join(words)
 
 
@@ -154,7 +156,7 @@ def _arm_names(pairs: Any, labels: tuple[str, ...], others: Sequence[str]) -> di
 def _pairs(pairs: Any, labels: list[str]) -> list[tuple[Any, str]]:
     """Read a mapping, or "a=b,c=d". A comma begins a new pair only if an equals sign follows."""
     if isinstance(pairs, Mapping):
-        return [(code, "" if name is None else str(name)) for code, name in pairs.items()]
+        return [(code, "" if name is None else name) for code, name in pairs.items()]
     texts = pairs if isinstance(pairs, list | tuple) else [] if pairs is None else [pairs]
     code = "|".join([*map(re.escape, sorted(labels, key=len, reverse=True)), "[^,;=]+?"])
     found: list[tuple[Any, str]] = []

@@ -15,7 +15,7 @@ from itrlab.inference.answer import (
 )
 from itrlab.inference.findings import Findings
 from itrlab.inputs.covariates import decode
-from itrlab.report.causes import caution
+from itrlab.report.causes import caution, does_harm
 from itrlab.report.doubts import failure, warnings
 from itrlab.report.policies import rival
 from itrlab.report.scale import Scale, capital
@@ -35,6 +35,8 @@ def advise(result: Findings) -> Advice | None:
         caveat = " This is advice for patients like the source's, not the target's."
     first = caution(result)
     but, lead = "; mind the competing events" * bool(first), first + " ".join(instruction(result))
+    if does_harm(result):
+        but = "; DO NOT FOLLOW if the competing event is a harm"
     if kind == "personalise":
         return Advice(kind, None, lead + caveat, f"the rule is supported{but}")
 
@@ -70,6 +72,8 @@ def instruction(result: Findings) -> tuple[str, str]:
         return action, f"{capital(scale.adds('it', lead))}, on average, {against}."
     size = f"{scale.adds(names.of(best), lead)}, {against}"
     if _rationed(result):
+        if result.budget == 0:
+            return f"The budget allows {names.of(best)} for nobody.", f"On average, {size}."
         return f"The data do not decide who should get {names.of(best)}.", (
             f"On average, {size}. But the budget does not cover everyone. Share it out by lot, or "
             "on other fair grounds."

@@ -54,7 +54,7 @@ def _doubt(evidence: Evidence | None, decisions: pd.Series) -> str | None:
     instead = "The advice is blank."
     if advice.arm is not None:
         against = (decisions != evidence.arms.index(advice.arm)).sum()
-        instead = f"Follow the advice instead, which differs from it for {against:,} patients."
+        instead = f"The advice above differs from it for {against:,} patients."
     return (
         "Personalising was not supported by the data, so do not act on the column "
         f"'recommendation', which is the rule's own choice. {instead}"

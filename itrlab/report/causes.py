@@ -56,8 +56,9 @@ def caution(result: Findings) -> str:
     if not does_harm(result):
         return f"Weigh {competing} before you act: it is more common {more}. "
     unless = "Do" if is_death(competing) else f"If {competing} is a harm, do"
+    act = "follow this advice" if result.honest else "act on this gain"
     return (
-        f"{unless} not follow this advice: {competing} is more common {more}, and fewer patients "
+        f"{unless} not {act}: {competing} is more common {more}, and fewer patients "
         "stay free of both events. "
     )
 

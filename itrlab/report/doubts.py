@@ -116,11 +116,17 @@ def _disagreement(result: Findings) -> list[str]:
     ]
 
 
+def masked(text: str, study: Study) -> str:
+    """Blot out the user's own words, letter for letter, so that a search passes over them."""
+    names = study.names
+    words = [*names.arms, names.event, names.competing, names.time_unit, *study.columns]
+    for word in [*words, *(covariate.name for covariate in study.covariates)]:
+        if re.search(r"[. ]", word):  # a short plain word may be part of any other
+            text = text.replace(word, "_" * len(word))
+    return text
+
+
 def first_sentence(text: str, study: Study) -> tuple[str, str]:
     """Split off the first sentence. A full stop in one of the user's words does not end it."""
-    names, masked = study.names, text
-    words = [*names.arms, *names.given.values(), names.event, names.competing, names.time_unit]
-    for word in [*words, *study.columns, *(covariate.name for covariate in study.covariates)]:
-        masked = masked.replace(word, word.replace(".", "_"))
-    end = re.search(r"\.( |$)", masked)
+    end = re.search(r"\.( |$)", masked(text, study))
     return (text[: end.start() + 1], text[end.end() :]) if end else (text, "")

@@ -9,11 +9,10 @@ import pandas as pd
 from itrlab._support.arrays import Array
 from itrlab.inference.findings import Findings
 from itrlab.inference.follow_up import aalen_johansen
+from itrlab.inference.subgroups import FEW_VALUES
 from itrlab.inputs.covariates import decode
 from itrlab.inputs.summary import TargetSummary
 from itrlab.study import Study
-
-FEW_VALUES = 5  # a number with no more values than this is tabulated as levels are
 
 
 def flow(study: Study) -> pd.DataFrame:

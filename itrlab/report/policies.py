@@ -19,7 +19,7 @@ def rival(result: Findings, name: str) -> str:
     """Put one of the rule's comparators into words."""
     chances, names = result.rivals[name], result.study.names.arms
     if name == "random" and len(names) == 2:
-        return f"a lottery that gives {names[1]} to {chances[1]:.0%}"
+        return f"a lottery that gives {names[1]} to {100 * chances[1]:g}%"
     return f"{names[np.argmax(chances)]} for all"
 
 

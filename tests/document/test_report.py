@@ -92,6 +92,13 @@ def test_a_whole_report_is_in_the_users_words_and_its_files_match_the_page(tmp_p
     assert all(own.iloc[:, 3].is_monotonic_decreasing for _, own in curves)
 
 
+def test_no_name_is_rewritten_for_the_clinician(source):
+    study = study_of(source, arm_names={1: "day 1 source control", 0: "the source (95% CI x)"})
+    text = text_of(Report(itrlab.fit(study, RMST(5), rule="all", bootstrap=0)).first_screen())
+    assert "with the source (95% CI x) and" in text
+    assert "trial control" not in text
+
+
 def test_names_are_only_ever_text(tmp_path):
     source, target = (frame.rename(columns={"age": "<i>$a$"}) for frame in several())
     arms = {"A": "<script>x</script>", "B": "=1+$B$1", "C": "_対照 & co"}
@@ -138,7 +145,7 @@ def test_evidence_against_the_advice_reaches_the_first_screen():
     result = analysis("one_arm")
     row = {"covariate": "age", "subgroup": "> 70", "arm": "1", "over": "0", "p_varies": 0.01}
     harmed, helped = (pd.DataFrame([row | {"low": low, "high": low + 1}]) for low in (-2, 1))
-    assert "warfarin is shown to be the worse choice for patients with: age > 70." in next(
+    assert "aspirin is shown to be the better choice for patients with: age > 70." in next(
         exceptions(result, harmed)
     )
     assert "The size of the effect differs" in next(exceptions(result, helped))

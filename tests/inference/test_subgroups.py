@@ -76,7 +76,10 @@ def test_subgroups_average_to_the_overall_effect(name):
     table, overall = subgroup_effects(fit), itrlab.score(fit).contrasts.sum(axis=1)
     for (_, arm), rows in table.groupby(["covariate", "arm"]):
         assert rows["share"].sum() == pytest.approx(1)
-        assert rows["patients"].sum() == fit.study.n
+        assert (
+            rows["patients"].sum()
+            == np.isin(fit.study.treatment, (0, fit.study.arms.index(arm))).sum()
+        )
         position = fit.study.arms.index(arm) - 1
         assert rows["share"] @ rows["estimate"] == pytest.approx(overall[position])
     assert table.query("covariate == 'marker'")["share"].between(0.3, 0.37).all()
@@ -148,3 +151,10 @@ def test_the_stored_run_is_todays():
     fresh = pd.DataFrame(run_replicate(subgroups(), 1, 0))
     columns = ["rows", "covers", "p_varies"]
     np.testing.assert_allclose(fresh[columns], stored[columns], atol=0.002)
+
+
+def test_any_arm_can_be_the_one_that_the_others_are_set_against():
+    source, target = several(n=600)
+    listed, reordered = (fitted(several_study(source, target, arms=a)) for a in ("A,B,C", "C,A,B"))
+    ours, theirs = subgroup_effects(listed, over="C"), subgroup_effects(reordered)
+    pd.testing.assert_frame_equal(ours, theirs, atol=0.01)

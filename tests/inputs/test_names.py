@@ -1,13 +1,17 @@
 import json
 
+import nbformat
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import FIT, assert_twins, frames, several, several_study, study_of
+from helpers import FIT, assert_twins, frames, quick_fit, several, several_study, study_of
 from hypothesis import given
 from hypothesis import strategies as st
 
 from itrlab import InputError, LinearRule, TreeRule, load_rule
+from itrlab.app.notebooks import find_notebook
+from itrlab.app.options import convert
+from itrlab.app.parameters import collect
 from itrlab.inputs.names import Names
 from itrlab.rules import Split
 
@@ -38,6 +42,7 @@ def test_arm_names_can_be_written_in_many_ways(source, pairs):
         ({"arm_names": "0=a,0=b"}, "two names"),
         ({"arm_names": "0=Drug,1=drug"}, "could mean two arms"),
         ({"arm_names": "0=1,1=0"}, "could mean two arms"),
+        ({"arm_names": {0: ["a", "b"]}}, "`arm_names` takes plain text"),
         ({"time_unit": 7}, "`time_unit` takes plain text"),
         ({"event_name": "death\x00"}, "`event_name` takes plain text"),
     ],
@@ -62,6 +67,7 @@ def test_names_default_to_the_files_own(source):
         ("OS_months", None, "months"),
         ("days or years", None, ""),
         ("holidays", None, ""),
+        ("fu_5_years", None, ""),
         ("years", "Day", "days"),
         ("time", "cycles", "cycles"),
     ],
@@ -110,6 +116,24 @@ def test_a_question_of_two_values_names_them():
     said = "If sex = 1, give new.\nIf sex = 2, give old."
     assert str(rule.worded(["old", "new"], {"sex": [1, 2]})) == said
     assert str(rule) == "If sex ≤ 1, treat.\nIf sex > 1, do not treat."
+
+
+def test_a_name_in_a_yaml_file_may_have_a_comma_and_an_equals_sign(source, tmp_path):
+    (file := tmp_path / "study.yaml").write_text('arm_names: {0: no, 1: "drug, dose=10"}')
+    notebook = nbformat.read(find_notebook("analysis"), 4)
+    given = collect(notebook, "analysis", str(file), [])["arm_names"]
+    study = study_of(source, arm_names=convert("arm_names", given, str))
+    assert study.names.arms == ("no", "drug, dose=10")
+
+
+def test_a_rule_is_not_turned_round_by_a_study_that_codes_its_arms_the_other_way(source):
+    rule = quick_fit(study_of(source, arm_names="0=placebo,1=drug"), rule_class="tree").rule
+    other = {"source": source.assign(treatment=1 - source["treatment"]), "arm_names": "0=drug"}
+    with pytest.raises(InputError, match="learned for drug against placebo.*turned round"):
+        quick_fit(study_of(**other), rule=rule)
+    swapped, same = study_of(**other, arms=[1, 0]), study_of(source)
+    values = [quick_fit(study, rule=rule).value.estimate for study in (swapped, same)]
+    assert values[0] == pytest.approx(values[1])
 
 
 def test_the_names_reach_the_summary_the_json_and_a_saved_rule(command):
