@@ -11,7 +11,6 @@ from itrlab.errors import listing
 from itrlab.inference.answer import has_failed
 from itrlab.inference.standard_errors import Estimate, Z
 from itrlab.inputs.covariates import owners
-from itrlab.report.causes import bought
 from itrlab.report.doubts import failure, first_sentence
 from itrlab.report.policies import transfers
 from itrlab.report.scale import Scale
@@ -39,7 +38,7 @@ def _unlike_arms(result: Result) -> Iterator[str]:
 
 
 def _doubts(result: Result) -> Iterator[str]:
-    in_the_advice = " ".join([*bought(result), failure(result) if has_failed(result) else ""])
+    in_the_advice = failure(result) if has_failed(result) else ""
     for warning in result.warnings:
         if warning not in in_the_advice:
             yield first_sentence(warning, result.study)[0]
@@ -53,7 +52,7 @@ def in_the_trial(result: Result, averages: pd.DataFrame) -> Iterator[str]:
         gain = Estimate(abs(row.estimate), (row.high - row.estimate) / Z)
         there = result.difference(better, worse)
         if transfers(result) and gain.above_zero and there.ci and not there.above_zero:
-            then = "the data do not show that this holds for yours"
+            then = "the data cannot say whether it is so for yours"
             if result.difference(worse, better).above_zero:
                 then = "for yours the analysis finds the opposite"
             yield (
@@ -107,8 +106,8 @@ def _assumptions(result: Result) -> Iterator[str]:
                 "cannot allow for a difference in that."
             )
     if study.competing and not (y.competing_weight or y.good_event):
-        after = " The time after it counts as not lost." * (Scale.of(result).factor == 1)
-        yield f"This comparison does not count {study.names.competing} as a bad outcome.{after}"
+        names = study.names
+        yield f"The question's measure counts {names.competing} as an escape from {names.event}."
     alike = ", and that similar patients fare alike in the trial and in your care"
     yield (
         "The answer assumes that the arms were assigned fairly, as by randomisation, "

@@ -10,13 +10,14 @@ import numpy as np
 from itrlab.document.blocks import bullets, side_by_side, tag
 from itrlab.document.caveats import caveats
 from itrlab.errors import joined, listing
+from itrlab.estimands import CAUSES
 from itrlab.inference.answer import best_arm, has_failed
 from itrlab.inputs.names import EVENT, is_death
 from itrlab.report.advice import instruction
-from itrlab.report.causes import caution, does_harm
+from itrlab.report.causes import caution, harms
 from itrlab.report.doubts import failure, first_sentence, masked
 from itrlab.report.policies import is_usable, policies, rival, transfers, worded_rule
-from itrlab.report.scale import POINTS, Scale, capital
+from itrlab.report.scale import CHANCES, POINTS, Scale, capital
 from itrlab.report.words import shares
 from itrlab.result import Result
 from itrlab.study import Study
@@ -68,13 +69,10 @@ def _question(result: Result) -> str:
         who = f"your own patients (the target), as described by {known}"
     events = np.sum((study.event == 1) & (study.time <= horizon))
     had = "died" if is_death(names.event) else f"had {names.event}"
-    kept = joined(dict.fromkeys(chain(*study.origin.filters.values())))
-    kept = kept and f" The analysis was limited to {kept}."
     return (
         f"Which gives {more} {scale.measure}{exact}: {', '.join(choices[:-1])}"
         f"{',' * (len(choices) > 2)} or {choices[-1]}?{limit} The evidence is a trial of "
         f"{study.n:,} patients, of whom {events:,} {had} in that time. The answer is for {who}."
-        f"{kept}"
     )
 
 
@@ -102,23 +100,42 @@ def _advice(result: Result) -> Iterator[str]:
         size = f"On average, {scale.adds(best, result.difference(*pair))}, compared with {closest}."
     if advice and advice.kind == "personalise":
         action = "Choose for each patient by this rule."
-        size += " That is the average over all patients, whichever arm they get."
-    if harmful := advice and does_harm(result):  # the warning is then the answer
-        yield line(caution(result).strip(), "action caution")
-        size = f"By the question's measure alone, the advice would be: {action} {size}"
+        size += " That average includes the patients whose treatment the rule does not change."
+    if harmful := harms(result):  # the warning is then the answer, and the gain a footnote
+        yield from map(line, _harm(result, *harmful[0]), ["action caution", ""])
+        size = f"{action} {size}" if advice and advice.kind == "undecided" else size
+        size = f"The question's own measure hides that harm. {size}"
     else:
         yield line(caution(result).strip(), "caution") + line(action, "action")
-    if is_usable(result):
-        rule, bold = worded_rule(result), advice and not harmful
-        yield tag("p", rule, "rule") if bold else tag("p", f"The rule in question: {rule}")
+    if kept := joined(dict.fromkeys(chain(*result.study.origin.filters.values()))):
+        yield line(f"This holds only for those analysed: {kept}.")
+    if is_usable(result) and not harmful:
+        rule = worded_rule(result)
+        yield tag("p", rule, "rule") if advice else tag("p", f"That rule says: {rule}")
         same_patients = transfers(result) or not result.study.has_target
         size += f" {shares(result) * same_patients} {_range(result)}"
-    if advice and advice.open_gain is not None:
+    if advice and advice.open_gain is not None and not harmful:
         size += (
             " No way of choosing for each patient was shown to do better, though a larger trial "
             "might find one."
         )
     yield line(size) + line(" ".join([_levels(result), *_causes(result)]).strip())
+
+
+def _harm(result: Result, policy: str, other: str) -> tuple[str, str]:
+    assert result.incidence is not None
+    names, name = result.study.names, policies(result)
+    what = (
+        "use the rule" if policy == "the rule" else f"give {name[policy].removesuffix(' for all')}"
+    )
+    unless = "Do" if is_death(names.competing) else f"If {names.competing} is a harm, do"
+    more = result.incidence.difference(CAUSES[1], policy, other)
+    fewer = result.incidence.difference("neither", other, policy)
+    return f"{unless} not {what} on this evidence.", (
+        f"Compared with {name[other]}, it raises the chance of {names.competing} before "
+        f"{names.event} by {CHANCES.amount(more)}, and lowers that of escaping both by "
+        f"{CHANCES.amount(fewer)}."
+    )
 
 
 def _range(result: Result) -> str:

@@ -15,7 +15,7 @@ from itrlab.document.first_screen import first_screen
 from itrlab.errors import joined
 from itrlab.inference.answer import has_failed
 from itrlab.report import methods, patients, words
-from itrlab.report.causes import does_harm
+from itrlab.report.causes import harms
 from itrlab.report.policies import is_usable, worded_rule
 from itrlab.report.protocol import estimand_table
 from itrlab.report.scale import Scale
@@ -62,7 +62,7 @@ class Report:
             "The dot is the best estimate, and the line is its 95% confidence interval. A line "
             "that crosses 0 leaves it open which is better."
         )
-        if is_usable(self.result) and self.result.honest:
+        if is_usable(self.result) and self.result.honest and not harms(self.result):
             caption += " The rule was tested on patients who were not used to build it."
         figure = self._add.figure("headline", caption, plots.headline, self.result)
         against = exceptions(self.result, self._subgroups)
@@ -189,7 +189,7 @@ def _advice_given(result: Result) -> str:
     status = "Act on its column advice, which follows the verdict."
     if result.advice is None:
         status = "With no verdict, there is nothing to put in its column advice."
-    elif does_harm(result):
+    elif harms(result):
         status = "Its column advice may do harm: heed the warning on the first screen."
     return (
         f"recommendations.csv has a row for each {'target' if study.m else 'source'} patient. "

@@ -103,10 +103,10 @@ def diagnose(fit: Nuisances, estimator: str = "acw", recorded: Study | None = No
         )
     if ess is not None and ess < study.n / 4:
         found.append(
-            f"The {study.n:,} source patients are so unlike the target's that they tell us only as "
-            f"much as {ess:,.0f} of those would. That effective sample size is under a quarter, so "
-            "a few patients carry the answer. Find the covariates that differ most in the balance "
-            "table, and consider a narrower target."
+            f"The {study.n:,} source patients are so unlike the target's that, for the target, it "
+            f"is like a trial of only {ess:,.0f}. That effective sample size is under a quarter, "
+            "so a few patients carry the answer. Find the covariates that differ most in the "
+            "balance table, and consider a narrower target."
         )
     if fit.estimand.good_event and not (study.event == 2).any():
         found.append(

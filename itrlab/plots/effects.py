@@ -13,8 +13,9 @@ from itrlab.inference.answer import best_arm
 from itrlab.inference.standard_errors import Estimate
 from itrlab.plots.fonts import any_script
 from itrlab.plots.style import BLACK, BLUE, GREY, ORANGE, figure, literal
-from itrlab.report.policies import is_usable, rival
-from itrlab.report.scale import Scale
+from itrlab.report.causes import harms
+from itrlab.report.policies import is_usable, policies, rival
+from itrlab.report.scale import CHANCES, Scale
 from itrlab.result import Result
 
 
@@ -34,9 +35,15 @@ def _interval(ax: Axes, y: float, numbers: tuple[float, ...], factor: int, mark:
 
 @any_script
 def headline(result: Result) -> Figure:
-    """Plot the gains that the advice rests on: the rule's, or else those of the best arm."""
-    scale, name = Scale.of(result), result.study.names.of
-    if is_usable(result):
+    """Plot the gains that the advice rests on, or else the harm that outweighs them."""
+    scale, name, what = Scale.of(result), result.study.names.of, "Gain"
+    if result.incidence and (pairs := harms(result)):
+        scale, what, called = CHANCES, "Change in the chance of neither event", policies(result)
+        rows = {
+            f"{called[a]}, against {called[b]}": result.incidence.difference("neither", a, b)
+            for a, b in pairs
+        }
+    elif is_usable(result):
         rows = {f"The rule, against {rival(result, k)}": gain for k, gain in result.gains.items()}
     else:
         best = best_arm(result)[0]
@@ -55,7 +62,7 @@ def headline(result: Result) -> Figure:
     reach = max(map(abs, ax.get_xlim()))
     ax.set_xlim(min(ax.get_xlim()[0], -0.3 * reach), max(ax.get_xlim()[1], 0.3 * reach) * 1.1)
     ax.set(yticks=[], ylim=(len(rows) - 0.75, -0.8))
-    ax.set_xlabel(literal(f"{scale.title('Gain')}: below 0 is worse, above 0 is better", 62))
+    ax.set_xlabel(literal(f"{scale.title(what)}: below 0 is worse, above 0 is better", 62))
     ax.spines["left"].set_visible(False)
     return fig
 

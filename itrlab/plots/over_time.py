@@ -196,5 +196,5 @@ def differences(result: Result, table: pd.DataFrame | None = None) -> Figure:
         ax.set(title=f"{what}\n{pair}", xlabel=_time(result.study))
     for ax in axes.flat[len(panels) :]:
         ax.remove()
-    fig.supylabel("Difference (percentage points)", size=10)
+    fig.supylabel("Difference\n(percentage points)", size=10, ha="left", ma="center")
     return fig

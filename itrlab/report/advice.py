@@ -15,7 +15,7 @@ from itrlab.inference.answer import (
 )
 from itrlab.inference.findings import Findings
 from itrlab.inputs.covariates import decode
-from itrlab.report.causes import caution, does_harm
+from itrlab.report.causes import caution, harms
 from itrlab.report.doubts import failure, warnings
 from itrlab.report.policies import rival
 from itrlab.report.scale import Scale, capital
@@ -35,7 +35,7 @@ def advise(result: Findings) -> Advice | None:
         caveat = " This is advice for patients like the source's, not the target's."
     first = caution(result)
     but, lead = "; mind the competing events" * bool(first), first + " ".join(instruction(result))
-    if does_harm(result):
+    if harms(result):
         but = "; DO NOT FOLLOW if the competing event is a harm"
     if kind == "personalise":
         return Advice(kind, None, lead + caveat, f"the rule is supported{but}")

@@ -39,12 +39,13 @@ def _warning(result: Findings, policy: str, other: str) -> str:
     )
 
 
-def does_harm(result: Findings) -> bool:
-    """Tell whether such a gain is shown to leave fewer patients free of both events."""
-    if not result.incidence or result.estimand.good_event:
-        return False
-    falls = (result.incidence.difference("neither", b, a) for a, b in trade_offs(result))
-    return any(fall.above_zero for fall in falls)
+def harms(result: Findings) -> list[tuple[str, str]]:
+    """Return those trade-offs that are shown to leave fewer patients free of both events."""
+    if not (incidence := result.incidence) or result.estimand.good_event:
+        return []
+    return [
+        (a, b) for a, b in trade_offs(result) if incidence.difference("neither", b, a).above_zero
+    ]
 
 
 def caution(result: Findings) -> str:
@@ -53,7 +54,7 @@ def caution(result: Findings) -> str:
         return ""
     name, competing = policies(result), result.study.names.competing
     more = joined(f"with {name[own]} than with {name[other]}" for own, other in pairs)
-    if not does_harm(result):
+    if not harms(result):
         return f"Weigh {competing} before you act: it is more common {more}. "
     unless = "Do" if is_death(competing) else f"If {competing} is a harm, do"
     act = "follow this advice" if result.honest else "act on this gain"

@@ -42,7 +42,9 @@ def flow(study: Study) -> pd.DataFrame:
 def median_follow_up(study: Study) -> float | None:
     """Return the median time to censoring, by Kaplan-Meier, if its curve falls that far."""
     times, (lost, _) = aalen_johansen(study.time, 1 * (study.event == 0))
-    return next((float(f"{time:.4g}") for time in times[lost >= 0.5 - 1e-12]), None)
+    return next(
+        (float(f"{time:.{3 if time < 1000 else 4}g}") for time in times[lost >= 0.5 - 1e-12]), None
+    )
 
 
 def risk_times(study: Study) -> Array:

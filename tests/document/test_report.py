@@ -167,9 +167,13 @@ def test_a_drug_that_wins_by_killing_is_not_the_headline():
     design = relapse_design(patients=1500)
     study = design.study(*design.draw_frames(0), competing_name="death", arm_names="1=the drug")
     result = itrlab.fit(study, RMST(5), rule_class="auto", **QUICK)
-    (headline,) = BeautifulSoup(Report(result).first_screen(), "html.parser").select(".action")
+    html = Report(result).first_screen()
+    (headline,) = BeautifulSoup(html, "html.parser").select(".action")
     assert result.advice.arm == "1"
-    assert headline.text.startswith("Do not follow this advice: death is more common with the drug")
+    assert headline.text == "Do not give the drug on this evidence."
+    assert "Give the drug" not in html
+    excess = result.incidence.difference("competing event", "treat all", "treat none").estimate
+    assert f"death before the event by {100 * excess:.1f} percentage points" in html
 
 
 def test_no_file_of_an_earlier_report_stays_and_none_of_the_users_goes(tmp_path):

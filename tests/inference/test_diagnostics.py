@@ -23,7 +23,7 @@ def test_calibration_can_converge_without_overlap():
 def test_a_small_effective_sample_size_is_reported(source, target):
     result = quick_fit(study_of(source, target.assign(marker=1.5)), rule="all")
     assert result.diagnostics.ess < 75
-    assert f"only as much as {result.diagnostics.ess:.0f} of those" in " ".join(result.warnings)
+    assert f"like a trial of only {result.diagnostics.ess:.0f}." in " ".join(result.warnings)
 
 
 def test_the_balance_table_shows_what_was_not_calibrated(source, target):
