@@ -122,7 +122,7 @@ def test_one_arm_must_beat_every_other(values, expected, worse):
     result = with_arm_values(values)
     assert (answer(result), worse_arms(result)) == (expected, worse)
     if values == [0, 4, 3]:
-        assert "do not decide among B and C" in advise(result).sentence
+        assert "do not decide between B and C" in advise(result).sentence
         assert "A is shown to be worse" in advise(result).sentence
 
 

@@ -88,7 +88,9 @@ def instruction(result: Findings) -> tuple[str, str]:
     shown = "no arm is"
     if worse:
         shown = f"{joined(map(names.of, worse))} {'is' if len(worse) == 1 else 'are'}"
-    return f"The data do not decide among {joined(map(names.of, left if left[1:] else arms))}.", (
+    left = left if left[1:] else list(arms)
+    which = f"{'among' if left[2:] else 'between'} {joined(map(names.of, left))}"
+    return f"The data do not decide {which}.", (
         f"Choose {OTHER_GROUNDS}. Allowing for every comparison, {shown} shown to be worse than "
         f"another arm on average. {unsure}"
     )
