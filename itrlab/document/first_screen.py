@@ -104,7 +104,7 @@ def _advice(result: Result) -> Iterator[str]:
     if harmful := harms(result):  # the warning is then the answer, and the gain a footnote
         yield from map(line, _harm(result, *harmful[0]), ["action caution", ""])
         size = f"{action} {size}" if advice and advice.kind == "undecided" else size
-        size = f"The question's own measure hides that harm. {size}"
+        size = f"The question's own measure hides that harm, and so misleads here. {size}"
     else:
         yield line(caution(result).strip(), "caution") + line(action, "action")
     if kept := joined(dict.fromkeys(chain(*result.study.origin.filters.values()))):

@@ -15,7 +15,7 @@ from itrlab.document.first_screen import first_screen
 from itrlab.errors import joined
 from itrlab.inference.answer import has_failed
 from itrlab.report import methods, patients, words
-from itrlab.report.causes import harms
+from itrlab.report.causes import caution, harms
 from itrlab.report.policies import is_usable, worded_rule
 from itrlab.report.protocol import estimand_table
 from itrlab.report.scale import Scale
@@ -136,6 +136,7 @@ class Report:
 
     def _about_the_rule(self) -> Iterator[str]:
         result, add, rule = self.result, self._add, worded_rule(self.result)
+        yield tag("p", caution(result), "caution")
         yield paragraphs(words.rule_status(result)) + tag("pre", rule)
         yield paragraphs(" ".join(words.rule_remarks(result)), _advice_given(result))
         if is_usable(result) or (result.advice is None and rule.columns):

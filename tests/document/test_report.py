@@ -172,6 +172,7 @@ def test_a_drug_that_wins_by_killing_is_not_the_headline():
     assert result.advice.arm == "1"
     assert headline.text == "Do not give the drug on this evidence."
     assert "Give the drug" not in html
+    assert text_of(Report(result).rule()).startswith("The rule Do not follow this advice")
     excess = result.incidence.difference("competing event", "treat all", "treat none").estimate
     assert f"death before the event by {100 * excess:.1f} percentage points" in html
 
