@@ -221,7 +221,7 @@ def _for_study(rule: Rule, study: Study) -> Rule:
     learned = list(map(key, rule.evidence.arms))
     if not rule.arms and (rule.evidence.arm_names or study.names.given):
         # Names say more than codes, which another study may give out the other way.
-        theirs, ours = rule.evidence.names, [study.names.given.get(a, a) for a in study.arms]
+        theirs, ours = rule.evidence.names, study.names.written
         same = np.array([[key(a) == key(b) and not is_code(a) for b in ours] for a in theirs])
         if same[0, 1] or same[1, 0]:
             raise InputError(

@@ -9,7 +9,7 @@ import pandas as pd
 
 from itrlab.estimators import LABELS, available, judge
 from itrlab.inference import bands, curves, subgroups, thirds
-from itrlab.inference.agreement import normalised_value
+from itrlab.inference.agreement import WEIGHTING, normalised_value
 from itrlab.inference.averages import average_effects
 from itrlab.inference.comparators import gain_name, policy_name, single_arms
 from itrlab.inference.findings import Findings
@@ -92,14 +92,14 @@ class Result(Findings):
         Without it they are the paper's, which can hide a clear effect when few have the event.
         """
 
-        def value(name: str, rule: Rule) -> float:
-            if normalised:
-                return fmean(normalised_value(fit, name, rule) for fit in self.fits)
-            return curves.evaluate(self.fits, name, [rule])[0].estimate
+        def values(name: str) -> list[float]:
+            if normalised and name in WEIGHTING:
+                return [fmean(normalised_value(f, name, rule) for f in self.fits) for rule in rules]
+            return [e.estimate for e in curves.evaluate(self.fits, name, rules)]
 
-        calibrated = self.diagnostics.ess is not None
+        calibrated, rules = self.diagnostics.ess is not None, list(self._rules.values())
         rows = {
-            LABELS[name]: [value(name, rule) for rule in self._rules.values()]
+            LABELS[name]: values(name)
             for name in available(self.study)
             if calibrated or "cw" not in name
         }
@@ -172,7 +172,7 @@ class Result(Findings):
             "competing_weight": float(self.estimand.competing_weight),
             "good_event": bool(self.estimand.good_event),
             "arms": list(arms),
-            "arm_names": {arm: names.given.get(arm, arm) for arm in arms},
+            "arm_names": dict(zip(arms, names.written, strict=True)),
             "time_unit": names.time_unit or None,
             "event_name": None if names.event == EVENT else names.event,
             "n_source": self.study.n,

@@ -101,6 +101,14 @@ def write_text(path: str | Path, text: str) -> None:
         draft.write_text(text, encoding="utf-8", newline="\n")
 
 
+def write_files(files: Mapping[str, bytes | Path], out: Path) -> None:
+    """Write these contents, or copies of these files, into a folder: all of them or none."""
+    with together():
+        for name, content in files.items():
+            with replacing(out / name) as draft:
+                draft.write_bytes(content if isinstance(content, bytes) else content.read_bytes())
+
+
 def publish(
     files: Mapping[str, bytes | Path], out: Path, marker: str, unlisted: Sequence[Path] = ()
 ) -> None:
@@ -112,10 +120,7 @@ def publish(
     listed = out / marker
     earlier = listed.read_text(encoding="utf-8").splitlines() if listed.exists() else []
     write_text(listed, "\n".join(sorted({*files, *earlier})))
-    with together():
-        for name, content in {**files, **{path.name: path for path in unlisted}}.items():
-            with replacing(out / name) as draft:
-                draft.write_bytes(content if isinstance(content, bytes) else content.read_bytes())
+    write_files({**files, **{path.name: path for path in unlisted}}, out)
     for name in set(earlier) - set(files):
         if (out / name).resolve().is_relative_to(out.resolve()) and (out / name).is_file():
             (out / name).unlink()

@@ -16,7 +16,7 @@ from nbclient.exceptions import DeadKernelError
 from traitlets.config import Config
 
 from itrlab._support.project import OUTPUT_VARIABLE, project_root
-from itrlab._support.storage import REPORT_MARKER, publish, replacing, require_writable, together
+from itrlab._support.storage import REPORT_MARKER, publish, require_writable, write_files
 from itrlab.app.html import as_report
 from itrlab.app.kernel import own_kernel
 from itrlab.app.parameters import collect
@@ -82,11 +82,8 @@ def _deliver(stage: Path, out: Path) -> None:
     inner = {p.relative_to(stage).as_posix(): p for p in stage.glob("[!.]*/**/*") if p.is_file()}
     if inner:
         publish(inner, out, REPORT_MARKER, top)
-        return
-    with together():
-        for new in top:
-            with replacing(out / new.name) as draft:
-                draft.write_bytes(new.read_bytes())
+    else:  # another lab may share the folder, and must leave the report's files alone
+        write_files({path.name: path for path in top}, out)
 
 
 def _hide_folders(notebook: nbformat.NotebookNode) -> None:

@@ -14,7 +14,7 @@ from itrlab.estimands import CAUSES
 from itrlab.inference.answer import best_arm, has_failed
 from itrlab.inputs.names import EVENT, is_death
 from itrlab.report.advice import instruction
-from itrlab.report.causes import caution, harms
+from itrlab.report.causes import caution, do_not, harms
 from itrlab.report.doubts import failure, first_sentence, masked
 from itrlab.report.policies import is_usable, policies, rival, transfers, worded_rule
 from itrlab.report.scale import CHANCES, POINTS, Scale, capital
@@ -128,10 +128,9 @@ def _harm(result: Result, policy: str, other: str) -> tuple[str, str]:
     what = (
         "use the rule" if policy == "the rule" else f"give {name[policy].removesuffix(' for all')}"
     )
-    unless = "Do" if is_death(names.competing) else f"If {names.competing} is a harm, do"
     more = result.incidence.difference(CAUSES[1], policy, other)
     fewer = result.incidence.difference("neither", other, policy)
-    return f"{unless} not {what} on this evidence.", (
+    return f"{do_not(names.competing)} {what} on this evidence.", (
         f"Compared with {name[other]}, it raises the chance of {names.competing} before "
         f"{names.event} by {CHANCES.amount(more)}, and lowers that of escaping both by "
         f"{CHANCES.amount(fewer)}."

@@ -14,6 +14,7 @@ from itrlab.document.caveats import exceptions, in_the_trial
 from itrlab.document.first_screen import first_screen
 from itrlab.errors import joined
 from itrlab.inference.answer import has_failed
+from itrlab.inference.curves import as_row
 from itrlab.report import methods, patients, words
 from itrlab.report.causes import caution, harms
 from itrlab.report.policies import is_usable, worded_rule
@@ -110,7 +111,7 @@ class Report:
         result, add, scale = self.result, self._add, Scale.of(self.result)
         if self._failed:
             return Section()
-        rows = {k: [e.estimate, *(e.ci or [None] * 2)] for k, e in words.value_rows(result).items()}
+        rows = {k: list(as_row(e).values()) for k, e in words.value_rows(result).items()}
         in_points = "Estimate (%, or percentage points for a gain)"
         columns = [in_points if scale.factor > 1 else scale.title("Estimate"), *LIMITS]
         table = scale.factor * pd.DataFrame.from_dict(rows, "index", float, columns)
@@ -184,7 +185,7 @@ class Report:
 def _advice_given(result: Result) -> str:
     study, table = result.study, result.recommendations()
     counts = table["advice"].value_counts()
-    name = {study.names.given.get(arm, arm): study.names.of(arm) for arm in study.arms}
+    name = dict(zip(study.names.written, study.names.arms, strict=True))
     each = [f"gives {name[arm]} to {count:,}" for arm, count in counts.items()]
     each += [f"is blank for {len(table) - counts.sum():,}"] * int(counts.sum() < len(table))
     status = "Act on its column advice, which follows the verdict."

@@ -27,13 +27,11 @@ class Gap(NamedTuple):
 
 
 def normalised_value(fit: Nuisances, estimator: str, rule: Rule) -> float:
-    """Return a rule's value, with a weighting estimator divided by the sum of its own weights.
+    """Return a rule's value by a weighting estimator, divided by the sum of its own weights.
 
     The paper divides by what that sum should be. An arm whose weights happen to fall 5% short
     then loses 5% of its value, which can be all of the effect when most patients survive.
     """
-    if estimator not in WEIGHTING:
-        return score(fit, estimator).value(rule)
     study = fit.study
     follows = rule.decide(study.x[: study.n], study.covariates) == study.treatment
     return _weighted_mean(fit, outcome_weights(fit, estimator) * follows)[0]

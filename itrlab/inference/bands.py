@@ -11,9 +11,9 @@ from scipy.special import betaincinv, ndtr, stdtrit
 
 from itrlab._support.arrays import Array
 from itrlab.errors import InputError
-from itrlab.estimands import CAUSES, Estimand, Incidence, SurvivalProbability
+from itrlab.estimands import Estimand, SurvivalProbability
 from itrlab.estimators import choose, judge, score
-from itrlab.inference.curves import supported_times
+from itrlab.inference.curves import for_each_cause, supported_times
 from itrlab.inference.multiplier import Joint
 from itrlab.inference.standard_errors import Z
 from itrlab.nuisance import Nuisances
@@ -82,11 +82,8 @@ def incidence_bands(
         The same columns, and ``cause``: "event", or "competing event" if the study has one.
         Curves and their limits never fall.
     """
-    study = (nuisances if isinstance(nuisances, Nuisances) else nuisances[0]).study
     bands = partial(_bands, nuisances, rules, times, estimator, seed, rising=True)
-    causes = enumerate(CAUSES[: len(study.processes)], 1)
-    tables = [bands(partial(Incidence, cause=code)).assign(cause=name) for code, name in causes]
-    return pd.concat(tables, ignore_index=True)
+    return for_each_cause(nuisances, bands)
 
 
 def _bands(

@@ -103,11 +103,17 @@ def incidence_curves(
     DataFrame
         The same columns, and ``cause``: "event", or "competing event" if the study has one.
     """
+    return for_each_cause(nuisances, partial(_curves, nuisances, rules, times, estimator))
+
+
+def for_each_cause(
+    nuisances: Nuisances | Sequence[Nuisances],
+    table_of: Callable[[Callable[[float], Estimand]], pd.DataFrame],
+) -> pd.DataFrame:
+    """Stack a table for each cause. `table_of` is given its incidence, as a function of time."""
     study = (nuisances if isinstance(nuisances, Nuisances) else nuisances[0]).study
     tables = [
-        _curves(nuisances, rules, times, estimator, partial(Incidence, cause=code)).assign(
-            cause=name
-        )
+        table_of(partial(Incidence, cause=code)).assign(cause=name)
         for code, name in enumerate(CAUSES[: len(study.processes)], 1)
     ]
     return pd.concat(tables, ignore_index=True)

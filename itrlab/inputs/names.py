@@ -66,6 +66,11 @@ class Names:
         """The arms' names for a sentence, such as "placebo", "hormon = 1" or "arm 3"."""
         return tuple(map(self.of, self.labels))
 
+    @property
+    def written(self) -> list[str]:
+        """Each arm's name, or else its label, as a file of advice has it."""
+        return [self.given.get(label, label) for label in self.labels]
+
     def of(self, label: str) -> str:
         """Return the name of the arm with this label."""
         if label not in self.given and len(self.labels) == 2 and is_code(label):
@@ -74,7 +79,7 @@ class Names:
 
     def group(self, arm: int) -> str:
         """Name the patients of the arm at this position, as in "the placebo arm"."""
-        name = self.given.get(self.labels[arm], self.labels[arm])
+        name = self.written[arm]
         if self.arms[arm] == name:
             return f"the {name.removeprefix('the ')} arm"
         if len(self.labels) > 2:

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from itrlab.inference.answer import best_arm
+from itrlab.inference.curves import as_row
 from itrlab.inference.standard_errors import Estimate
 from itrlab.plots.fonts import any_script
 from itrlab.plots.style import BLACK, BLUE, GREY, ORANGE, figure, literal
@@ -23,8 +24,8 @@ def _stated(scale: Scale, estimate: float, low: float, high: float) -> str:
     return scale.number(estimate) + ("" if np.isnan(low) else f" ({scale.limits(low, high)})")
 
 
-def _ends(estimate: Estimate) -> tuple[float, float, float]:
-    return estimate.estimate, *(estimate.ci or (np.nan, np.nan))
+def _ends(estimate: Estimate) -> tuple[float, ...]:
+    return tuple(as_row(estimate).values())
 
 
 def _interval(ax: Axes, y: float, numbers: tuple[float, ...], factor: int, mark: str) -> None:

@@ -49,9 +49,7 @@ def _legend(fig: Figure, ax: Axes) -> None:
     across = 2 if max(map(len, labels)) > 20 else min(len(labels), 4)
     fig.legend(handles, labels, loc="outside lower center", ncols=across)
     lines = -(-len(labels) // across) * (1 + max(label.count("\n") for label in labels))
-    fig.set_figheight(
-        fig.get_figheight() + 0.19 * (lines - 1)
-    )  # so that the curves keep their room
+    fig.set_figheight(fig.get_figheight() + 0.19 * (lines - 1))  # the curves keep their room
 
 
 @any_script

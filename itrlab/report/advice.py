@@ -4,7 +4,6 @@ import numpy as np
 
 from itrlab.advice import Advice, Evidence
 from itrlab.errors import joined
-from itrlab.estimators import SOURCE_ONLY
 from itrlab.inference.answer import (
     answer,
     best_arm,
@@ -17,7 +16,7 @@ from itrlab.inference.findings import Findings
 from itrlab.inputs.covariates import decode
 from itrlab.report.causes import caution, harms
 from itrlab.report.doubts import failure, warnings
-from itrlab.report.policies import rival
+from itrlab.report.policies import rival, transfers
 from itrlab.report.scale import Scale, capital
 
 OTHER_GROUNDS = "on other grounds, such as harms, cost and the patient's wishes"
@@ -31,7 +30,7 @@ def advise(result: Findings) -> Advice | None:
         return Advice("undecided", None, failure(result), "the analysis failed")
     (kind, arm), scale = answer(result), Scale.of(result)
     caveat = ""
-    if result.study.has_target and result.estimator in SOURCE_ONLY:
+    if result.study.has_target and not transfers(result):
         caveat = " This is advice for patients like the source's, not the target's."
     first = caution(result)
     but, lead = "; mind the competing events" * bool(first), first + " ".join(instruction(result))

@@ -48,6 +48,11 @@ def harms(result: Findings) -> list[tuple[str, str]]:
     ]
 
 
+def do_not(competing: str) -> str:
+    """Begin a prohibition. Only death is known to be a harm, so any other event gets an "if"."""
+    return "Do not" if is_death(competing) else f"If {competing} is a harm, do not"
+
+
 def caution(result: Findings) -> str:
     """Return what must be said before any advice that a gain of that kind has swayed."""
     if not (pairs := trade_offs(result)):
@@ -56,10 +61,9 @@ def caution(result: Findings) -> str:
     more = joined(f"with {name[own]} than with {name[other]}" for own, other in pairs)
     if not harms(result):
         return f"Weigh {competing} before you act: it is more common {more}. "
-    unless = "Do" if is_death(competing) else f"If {competing} is a harm, do"
     act = "follow this advice" if result.honest else "act on this gain"
     return (
-        f"{unless} not {act}: {competing} is more common {more}, and fewer patients "
+        f"{do_not(competing)} {act}: {competing} is more common {more}, and fewer patients "
         "stay free of both events. "
     )
 
@@ -72,8 +76,7 @@ def incidence_heading(result: Findings, with_rule: bool = True) -> str:
     return (
         f"{LABELS[judge(result.estimator)]} estimates of the cumulative incidence by "
         f"{result.study.names.span(result.estimand.horizon)}, in percent, with 95% intervals."
-        + own
-        * with_rule
+        f"{own if with_rule else ''}"
     )
 
 

@@ -5,8 +5,8 @@ import pandas as pd
 
 from itrlab.errors import joined
 from itrlab.estimands import RMST, SurvivalProbability
-from itrlab.estimators import SOURCE_ONLY
 from itrlab.inference.findings import Findings
+from itrlab.report.policies import transfers
 from itrlab.report.scale import Scale
 
 
@@ -38,7 +38,7 @@ def estimand_table(result: Findings) -> pd.DataFrame:
 
 def _population(result: Findings) -> str:
     study, filters = result.study, result.study.origin.filters
-    if result.estimator in SOURCE_ONLY or not study.has_target:
+    if not transfers(result):
         who = f"Patients like the {study.n:,} who were analysed in the trial."
     elif study.m:
         weighted = ", with their design weights" * bool(np.ptp(study.e))

@@ -5,13 +5,13 @@ import textwrap
 import numpy as np
 
 from itrlab.errors import joined
-from itrlab.estimators import LABELS, SOURCE_ONLY
+from itrlab.estimators import LABELS
 from itrlab.inference.answer import best_arm, has_failed
 from itrlab.inference.findings import Findings
 from itrlab.inference.standard_errors import Estimate
 from itrlab.report.causes import incidence_heading, incidence_rows
 from itrlab.report.doubts import failure, warnings
-from itrlab.report.policies import rival, worded_rule
+from itrlab.report.policies import rival, transfers, worded_rule
 from itrlab.report.scale import Scale
 from itrlab.search.trees import MOST_SPLITS
 
@@ -73,7 +73,7 @@ def _average_effect(result: Findings) -> str:
 def heading(result: Findings) -> str:
     """Name the estimator, the estimand and the samples."""
     study, ess = result.study, result.diagnostics.ess
-    whose = "source" if result.estimator in SOURCE_ONLY else "target"
+    whose = "target" if transfers(result) else "source"
     target = "a summary of the target" if study.summary else f"{study.m:,} target patients"
     return (
         f"{LABELS[result.estimator]} estimates of the {whose}'s {Scale.of(result).measure}, from "
