@@ -102,8 +102,11 @@ def _advice(result: Result) -> Iterator[str]:
         action = "Choose for each patient by this rule."
         size += " That average includes the patients whose treatment the rule does not change."
     if harmful := harms(result):  # the warning is then the answer, and the gain a footnote
-        yield from map(line, _harm(result, *harmful[0]), ["action caution", ""])
-        size = f"{action} {size}" if advice and advice.kind == "undecided" else size
+        for pair in harmful:
+            ban, why = _harm(result, *pair)
+            yield line(ban, "action caution") + line(why)
+        if advice and advice.kind == "undecided":  # it would offer a choice among harmful arms
+            size = "Count both events in the question before choosing among the arms."
         size = f"The question's own measure hides that harm, and so misleads here. {size}"
     else:
         yield line(caution(result).strip(), "caution") + line(action, "action")

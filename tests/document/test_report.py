@@ -1,5 +1,6 @@
 import hashlib
 import re
+from dataclasses import replace
 from functools import cache
 from html import unescape
 from xml.etree import ElementTree
@@ -175,6 +176,22 @@ def test_a_drug_that_wins_by_killing_is_not_the_headline():
     assert text_of(Report(result).rule()).startswith("The rule Do not follow this advice")
     excess = result.incidence.difference("competing event", "treat all", "treat none").estimate
     assert f"death before the event by {100 * excess:.1f} percentage points" in html
+
+
+def test_every_arm_that_kills_is_forbidden_and_none_is_offered():
+    design = replace(
+        relapse_design(3000),
+        arms=3,
+        log_hazard=lambda x, arm: -1.5,
+        log_competing=lambda x, arm: -3.5 + 2.6 * (arm > 0),
+    )
+    study = design.study(*design.draw_frames(0), competing_name="death")
+    result = itrlab.fit(study, RMST(5), rule_class="auto", **QUICK)
+    page = BeautifulSoup(Report(result).first_screen(), "html.parser")
+    assert result.advice.kind == "undecided"
+    bans = [f"Do not give arm {arm} on this evidence." for arm in (1, 2)]
+    assert sorted(line.text for line in page.select(".action")) == bans
+    assert not re.search("do not decide|shown to be worse", page.text)
 
 
 def test_no_file_of_an_earlier_report_stays_and_none_of_the_users_goes(tmp_path):
