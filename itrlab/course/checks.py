@@ -1,9 +1,16 @@
-"""The check at the end of each coding exercise."""
+"""The check at the end of an exercise."""
 
+import traceback
 from collections.abc import Mapping
+from copy import deepcopy
+from inspect import signature
 from typing import Any
 
 import numpy as np
+
+from itrlab.course.keys import Answer, Key, hint_of
+
+LONGEST_CASE = 500  # characters; a longer one helps nobody to debug
 
 
 class NotYet(AssertionError):
@@ -13,6 +20,143 @@ class NotYet(AssertionError):
         return [f"Not yet. {self}"]  # Jupyter then shows the hint, and no traceback
 
 
+def check_answer(label: str, function: Answer | None = None, /, **answers: Any) -> None:
+    """Check an answer to one of the book's exercises, and print "Correct." if it is right.
+
+    Parameters
+    ----------
+    label : str
+        The exercise's label.
+    function : callable, optional
+        The answer to a coding exercise. It is tried on many cases.
+    **answers
+        The answers to a pencil exercise, by name.
+
+    Raises
+    ------
+    AssertionError
+        With a hint, unless the answer is right.
+    """
+    key = Key.find(label)
+    if key.is_code:
+        check_function(key, function)
+    else:
+        check_values(key, answers)
+    print("Correct.")
+
+
+def check_function(key: Key, function: Answer | None) -> None:
+    """Raise `NotYet` unless a function agrees with the key in every case."""
+    if not callable(function):
+        raise NotYet("There is no answer: define the function in the cell above, and run that.")
+    cases, tolerance = key.cases(), key.tolerance()
+    given = [_outcome(function, case) for case in cases]
+    expected = [key.module.reference(*deepcopy(case)) for case in cases]
+    failed = [i for i in range(len(cases)) if not agree(given[i], expected[i], tolerance)]
+    if not failed:
+        return
+    if all(map(is_blank, given)):
+        raise NotYet("There is no answer: fill in the cell above, return a value, and run it.")
+    for wrong in key.answers("wrong"):
+        # In every case, so that a chance agreement never gives the hint for another mistake.
+        pairs = zip(given, cases, strict=True)
+        if all(agree(mine, _outcome(wrong, case), tolerance) for mine, case in pairs):
+            raise NotYet(hint_of(wrong))
+    first = failed[0]
+    tried = _call(key.module.reference, cases[first])
+    if isinstance(error := given[first], Exception):
+        frames = traceback.extract_tb(error.__traceback__)
+        file = getattr(getattr(function, "__code__", None), "co_filename", "")
+        line = next((f"\n    {f.line}" for f in frames[::-1] if f.filename == file and f.line), "")
+        raise NotYet(f"Your function raised {type(error).__name__}: {error}{line}{tried}")
+    fault = _misshapen(given[first], expected[first])
+    count = f"Your function is right in {len(cases) - len(failed)} of {len(cases)} cases."
+    raise NotYet(f"{fault or count} {hint_of(key.module)}{tried}")
+
+
+def check_values(key: Key, answers: Mapping[str, Any], *data: Any) -> None:
+    """Raise `NotYet` unless each named answer agrees with the key."""
+    expected = key.module.reference(*deepcopy(data))
+    require_form({name: answers.get(name) for name in expected}, expected)
+    for name, right in expected.items():
+        tolerance = key.tolerance(name)
+        if agree(answers[name], right, tolerance):
+            continue
+        mistakes = ((wrong, wrong(*deepcopy(data))) for wrong in key.answers("wrong"))
+        made = (w for w, spoilt in mistakes if agree(answers[name], spoilt.get(name), tolerance))
+        raise NotYet(f"Look again at `{name}`. {hint_of(next(made, key.module))}")
+
+
+def require_form(answers: Mapping[str, Any], expected: Mapping[str, Any]) -> None:
+    """Raise `NotYet` if an answer is missing, or is not the kind of thing that was asked for."""
+    for name, answer in answers.items():
+        if is_blank(answer):
+            raise NotYet(f"There is no answer for `{name}`: fill in the cell above, and run it.")
+        if fault := _misshapen(answer, expected[name]):
+            raise NotYet(f"Look again at `{name}`. {fault}")
+
+
+def is_blank(answer: Any) -> bool:
+    """Tell whether an answer, or a part of one, is still the starter's."""
+    parts = answer if isinstance(answer, list | tuple) else [answer]
+    return any(part is None or part is Ellipsis for part in parts)
+
+
+def agree(given: Any, expected: Any, tolerance: float) -> bool:
+    """Compare numbers, arrays, words, or tuples of these, in whatever container they come."""
+    if isinstance(expected, Exception):
+        return type(given) is type(expected)
+    if is_blank(given) or is_blank(expected) or _misshapen(given, expected):
+        return False
+    if isinstance(expected, str):
+        return bool(given.strip().casefold() == expected.casefold())
+    if isinstance(expected, tuple):
+        return all(agree(*pair, tolerance) for pair in zip(given, expected, strict=True))
+    numbers = np.asarray(given, dtype=float), np.asarray(expected, dtype=float)
+    return bool(np.allclose(*numbers, rtol=1e-9, atol=tolerance, equal_nan=True))
+
+
+def _misshapen(given: Any, expected: Any) -> str:
+    """Say how an answer's form differs from the right one's, which gives no value away."""
+    if isinstance(expected, str):
+        return "" if isinstance(given, str) else "The answer should be text, in quotes."
+    if isinstance(expected, tuple):
+        if isinstance(given, str | dict) or not np.iterable(given) or not hasattr(given, "__len__"):
+            return f"The answer should have {len(expected)} parts."
+        if len(given) != len(expected):
+            return f"The answer has {len(given)} parts, and needs {len(expected)}."
+        return next(filter(None, map(_misshapen, given, expected)), "")
+    try:
+        if given is None or isinstance(given, str):  # NumPy would read these as numbers
+            raise TypeError
+        shape = np.asarray(given, dtype=float).shape
+    except (TypeError, ValueError):
+        return f"The answer should be numbers, not {type(given).__name__}."
+    if shape == np.shape(expected):
+        return ""
+    words = [f"of shape {s}" if s else "one number" for s in (shape, np.shape(expected))]
+    return "The answer is {}, and should be {}.".format(*words)
+
+
+def _outcome(function: Answer, case: tuple[Any, ...]) -> Any:
+    """Return what a function returns or raises. It gets a copy, which it is free to change."""
+    try:
+        with np.errstate(all="ignore"):  # a division by zero shows in the answer, if it matters
+            return function(*deepcopy(case))
+    except Exception as error:
+        return error
+
+
+def _call(reference: Answer, case: tuple[Any, ...]) -> str:
+    """Write out a failing case, if it is short enough to work by hand."""
+    with np.printoptions(precision=8):
+        pairs = zip(signature(reference).parameters, case, strict=False)
+        text = "\n".join(f"{name} = {value!r}" for name, value in pairs)
+    if len(text) > LONGEST_CASE or " at 0x" in text:
+        return ""
+    return "\nIt fails for:\n" + text.replace("array(", "np.array(")
+
+
 def check(
     answer: Any,
     expected: Any,
@@ -20,7 +164,7 @@ def check(
     mistakes: Mapping[str, Any] | None = None,
     tolerance: float = 1e-4,
 ) -> None:
-    """Compare a student's answer with the right one.
+    """Compare an answer with the right one, in an exercise of your own.
 
     Parameters
     ----------
@@ -38,8 +182,7 @@ def check(
     AssertionError
         With a hint, unless the answer is right.
     """
-    parts = answer if isinstance(answer, list) else [answer]
-    if any(part is None or part is Ellipsis for part in parts):
+    if is_blank(answer):
         raise NotYet(f"There is no answer: fill in the cell above, and return a value. {hint}")
     try:
         given = np.asarray(answer, dtype=float)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 from markdown_it import MarkdownIt
@@ -50,6 +50,51 @@ def blocks(text: str) -> Iterator[Block]:
         yield Block("", "", "", prose)
 
 
+@dataclass
+class Exercise:
+    """An exercise, with its page's set-up. Its starter and its check are empty if it has none."""
+
+    label: str
+    title: str
+    setup: str
+    question: list[Block] = field(default_factory=list)
+    starter: str = ""
+    solution: list[Block] = field(default_factory=list)
+    check: str = ""
+
+    @property
+    def kind(self) -> str:
+        """Derive, Code or Investigate, from the line that opens the question."""
+        return self.question[0].body.split(",")[0].lstrip("*")
+
+    @property
+    def code(self) -> str:
+        """The solution's cells of code, joined."""
+        return "\n\n".join(block.body for block in self.solution if block.kind == "code-cell")
+
+
+def exercises(text: str) -> list[Exercise]:
+    """Return the exercises of one or more pages."""
+    found: list[Exercise] = []
+    setup, place = "", ""
+    for block in blocks(text):
+        if "setup" in block.option("tags"):
+            setup = block.body
+        elif block.kind.startswith(("exercise-", "solution-")):
+            place = block.kind
+            if place == "exercise-start":
+                found.append(Exercise(block.option("label"), block.title, setup))
+        elif place == "exercise-start" and block.kind == "python":
+            found[-1].starter = block.body
+        elif place == "exercise-start":
+            found[-1].question.append(block)
+        elif place == "solution-start" and "check" in block.option("tags"):
+            found[-1].check = block.body
+        elif place == "solution-start":
+            found[-1].solution.append(block)
+    return found
+
+
 def title(text: str) -> str:
     """Return a page's main heading. A comment in a block of code is none."""
     headings = (after.content for token, after in pairwise(_parse(text)) if token.tag == "h1")
@@ -81,12 +126,10 @@ class References:
                 self.equations[label] = f"{number}.{count}", formula
             for count, label in enumerate(re.findall(r"^ +name: (fig-[\w-]+)", text, re.M), 1):
                 self.names[label] = f"Fig. {number}.{count}"
-            exercises = 0
+            for count, exercise in enumerate(exercises(text), 1):
+                self.names[exercise.label] = f"Exercise {number}.{count}"
             for block in blocks(text):
-                if block.kind == "exercise-start":
-                    exercises += 1
-                    self.names[block.option("label")] = f"Exercise {number}.{exercises}"
-                elif block.kind.startswith("prf:"):
+                if block.kind.startswith("prf:"):
                     name = f'the {block.kind[4:]} "{block.title}" (chapter {number})'
                     self.names[block.option("label")] = name
 

@@ -60,14 +60,32 @@ def show(table: pd.DataFrame | None, digits: int = 3, index: bool = True) -> Non
         _display(f'<div style="overflow-x: auto">{html}</div>')
 
 
+def _with_errors(values: pd.Series, errors: pd.Series, spec: str) -> list[str]:
+    """Write Monte Carlo errors in brackets. A single replicate has none."""
+    brackets = ("" if np.isnan(e) else f"\N{NO-BREAK SPACE}({e:{spec}})" for e in errors)
+    return ["" if np.isnan(v) else f"{v:z{spec}}{b}" for v, b in zip(values, brackets, strict=True)]
+
+
+def show_rules(table: pd.DataFrame) -> None:
+    """Show how good each estimator's rules truly are, from the table of a simulation's run."""
+    rows = table.reindex(columns=["best_value", "true_value", "pcd"]).astype(float)
+    columns = {
+        "True value": (rows["true_value"], ".3f"),
+        "Value lost": (rows["best_value"] - rows["true_value"], ".4f"),
+        "PCD %": (100 * rows["pcd"], ".1f"),
+    }
+    shown = {}
+    for name, (values, spec) in columns.items():
+        groups = values.groupby(table["estimator"], sort=False)
+        shown[name] = _with_errors(groups.mean(), groups.sem(), spec)
+    show(pd.DataFrame(shown, index=[LABELS[name] for name in table["estimator"].unique()]))
+
+
 def show_summary(summary: pd.DataFrame) -> None:
     """Show the result of `summarise`, with Monte Carlo errors in brackets."""
 
     def with_error(name: str, spec: str, scale: float = 1) -> list[str]:
-        pairs = zip(scale * summary[name], scale * summary[f"{name}_mc"], strict=True)
-        return [
-            "" if np.isnan(v) else f"{v:z{spec}}\N{NO-BREAK SPACE}({e:{spec}})" for v, e in pairs
-        ]
+        return _with_errors(scale * summary[name], scale * summary[f"{name}_mc"], spec)
 
     table = pd.DataFrame(
         {

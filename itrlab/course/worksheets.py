@@ -1,5 +1,7 @@
 """A notebook of exercises for each chapter, generated from the book's own source."""
 
+from collections.abc import Iterable, Iterator
+from itertools import groupby
 from pathlib import Path
 
 import nbformat
@@ -7,13 +9,16 @@ from nbformat import NotebookNode, v4
 
 from itrlab._support.project import project_root
 from itrlab._support.storage import write_text
-from itrlab.course.markup import References, blocks, title
+from itrlab.course.markup import Block, Exercise, References, exercises, title
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 _INTRODUCTION = (
-    "Read the chapter in the book first, then run the set-up cell. Each coding exercise ends in a "
-    "check, which gives a hint until your answer is right. Simulated data here are synthetic."
+    "Read the chapter in the book first. Then click the set-up cell below, and press Shift+Enter "
+    "to run it. Put your code or your number in place of each `...`, run that cell, and run the "
+    "check after it, which gives a hint until your answer is right. The exercises get harder as "
+    "they go. Simulated data here are synthetic."
 )
+_SECOND_PAGE = "---\n\nThe rest is on the chapter's second page. Run its set-up too."
 
 
 def chapters() -> dict[int, Path]:
@@ -31,40 +36,45 @@ def chapter_texts(book: Path) -> dict[int, str]:
     return texts
 
 
+def as_markdown(parts: Iterable[Block], references: References) -> str:
+    """Write some prose, and any fenced blocks in it, for plain Jupyter."""
+    texts = (f"```{b.kind}\n{b.body}\n```" if b.kind else b.body for b in parts)
+    return references.plain("\n\n".join(texts))
+
+
+def _code(source: str, tag: str) -> NotebookNode:
+    return v4.new_code_cell(source, metadata={"tags": [tag]})
+
+
+def _cells(exercise: Exercise, references: References, instructor: bool) -> Iterator[NotebookNode]:
+    heading = f"## {references.names[exercise.label]}: {exercise.title}"
+    yield v4.new_markdown_cell(f"{heading}\n\n{as_markdown(exercise.question, references)}")
+    if instructor:
+        if exercise.title.startswith("Find the fault") and exercise.kind == "Code":
+            yield v4.new_markdown_cell(f"```python\n{exercise.starter}\n```")
+        yield v4.new_markdown_cell("**Solution**")
+        for block in exercise.solution:
+            if block.kind == "code-cell":
+                yield _code(block.body, "solution")
+            else:
+                yield v4.new_markdown_cell(as_markdown([block], references))
+    elif exercise.starter:
+        yield _code(exercise.starter, "starter" if exercise.check else "work")
+    if exercise.check:
+        yield _code(exercise.check, "check")
+    if not instructor and exercise.kind != "Code":
+        yield v4.new_markdown_cell("*Your reasoning (double-click to write here):*")
+
+
 def worksheet(text: str, references: References, instructor: bool) -> NotebookNode:
     """Keep a chapter's set-up and exercises. Its solutions stay only for the instructor."""
     cells = [v4.new_markdown_cell(f"# Exercises: {title(text)}\n\n{_INTRODUCTION}")]
-    place, has_starter = "chapter", False
-
-    def code(source: str, tag: str) -> None:
-        cells.append(v4.new_code_cell(source, metadata={"tags": [tag]}))
-
-    for block in blocks(text):
-        tags = block.option("tags")
-        if block.kind == "exercise-start":
-            place, has_starter = "exercise", False
-            name = references.names[block.option("label")]
-            cells.append(v4.new_markdown_cell(f"## {name}: {block.title}"))
-        elif block.kind == "solution-start":
-            place = "solution"
-            heading = "**Solution**" if instructor else "*Your answer:*"
-            if instructor or not has_starter:
-                cells.append(v4.new_markdown_cell(heading))
-        elif block.kind in ("exercise-end", "solution-end"):
-            place = "chapter"
-        elif "setup" in tags or "check" in tags:
-            code(block.body, "setup" if "setup" in tags else "check")
-        elif place == "exercise" and block.kind == "python":
-            has_starter = True
-            if not instructor:
-                code(block.body, "starter")
-        elif place == "exercise" or (place == "solution" and instructor):
-            if block.kind == "code-cell":
-                code(block.body, "solution")
-            elif block.kind:
-                cells.append(v4.new_markdown_cell(f"```{block.kind}\n{block.body}\n```"))
-            else:
-                cells.append(v4.new_markdown_cell(references.plain(block.body)))
+    for setup, page in groupby(exercises(text), lambda exercise: exercise.setup):
+        if len(cells) > 1:
+            cells.append(v4.new_markdown_cell(_SECOND_PAGE))
+        cells.append(_code(setup, "setup"))
+        for exercise in page:
+            cells += _cells(exercise, references, instructor)
     return v4.new_notebook(cells=cells, metadata={"kernelspec": KERNEL})
 
 

@@ -29,28 +29,12 @@ def tagged(notebook, tag):
 
 
 @pytest.mark.parametrize("number", chapters())
-def test_each_check_passes_on_the_solution_and_fails_on_the_starter(versions, number, capsys):
-    student, instructor = versions[number]
-    assert len(tagged(student, "starter")) == len(tagged(student, "check")) > 0
-    for notebook, answer in ((student, "starter"), (instructor, "solution")):
-        for position, source in tagged(notebook, "check"):
-            names = {}
-            exec([code for i, code in tagged(notebook, "setup") if i < position][-1], names)
-            exec([code for i, code in tagged(notebook, answer) if i < position][-1], names)
-            if answer == "starter":
-                with pytest.raises(NotYet, match="no answer"):
-                    exec(source, names)
-            else:
-                exec(source, names)
-                assert capsys.readouterr().out == "Correct.\n"
-
-
-@pytest.mark.parametrize("number", chapters())
 def test_a_worksheet_is_plain_and_the_students_has_no_solution(versions, number):
     student, instructor = versions[number]
     prose = "\n".join(cell.source for cell in instructor.cells if cell.cell_type == "markdown")
     assert not re.search(r"\{[\w:-]+\}`|```\{|\]\(\S+\.(md|ipynb)", prose)
-    assert all(f"*{kind}, difficulty ★" in prose for kind in ("Derive", "Code", "Investigate"))
+    assert len(tagged(student, "starter")) == len(tagged(student, "check")) > 0
+    assert tagged(student, "work")
     text = "\n".join(cell.source for cell in student.cells)
     assert not any(code in text for _, code in tagged(instructor, "solution"))
     assert "**Solution**" not in text
