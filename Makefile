@@ -1,11 +1,17 @@
 PYTHON ?= python3
+COURSEWORK ?= coursework
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: book test lint benchmarks release clean
+.PHONY: book lab test lint benchmarks release clean
 
 book: $(READY)
 	$(BIN)/itrlab book $(if $(REPOSITORY),--repository "$(REPOSITORY)")
+
+# PATH lets a notebook or its terminal find itrlab. Jupyter refuses root, as in a container, unless told.
+lab: $(READY)
+	$(BIN)/itrlab exercises --out $(COURSEWORK)
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/jupyter-lab $(COURSEWORK) $(if $(filter 0,$(shell id -u)),--allow-root) $(OPTIONS)
 
 test: $(READY)
 	$(BIN)/pytest -q -n 2
@@ -25,6 +31,7 @@ clean:
 	rm -rf _build
 
 $(READY): requirements.txt pyproject.toml
+	@echo "Installing into .venv. The first time, this takes a few minutes."
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -r requirements.txt -e .
 	touch $@

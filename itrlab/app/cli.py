@@ -8,6 +8,7 @@ import re
 import sys
 from collections.abc import Sequence
 from dataclasses import fields
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -129,6 +130,9 @@ def parser() -> argparse.ArgumentParser:
     exercises = command(_exercises)
     exercises.add_argument("--out", metavar="DIR", required=True, help="for the notebooks")
     exercises.add_argument("--instructor", action="store_true", help="include the solutions")
+    exercises.add_argument(
+        "--marked", action="store_true", help="write four assignments instead, for nbgrader"
+    )
 
     simulate = command(_simulate)
     simulate.add_argument("name", metavar="NAME", help="such as misspecification or honest")
@@ -240,11 +244,19 @@ def _book(args: argparse.Namespace) -> int:
 
 
 def _exercises(args: argparse.Namespace) -> None:
-    """Write a notebook of exercises for each chapter."""
+    """Write a notebook of exercises for each chapter, or a course of marked assignments."""
+    from itrlab.course.assignments import write_course
     from itrlab.course.worksheets import write_worksheets
 
-    for path, is_new in write_worksheets(Path(args.out), args.instructor).items():
+    out = Path(args.out)
+    written = write_course(out) if args.marked else write_worksheets(out, args.instructor)
+    for path, is_new in written.items():
         print(f"Wrote {path}" if is_new else f"Kept {path}, which is already there")
+    if args.marked:
+        print("These hold the solutions, so do not hand them out.")
+        if not find_spec("nbgrader"):
+            print('Install nbgrader: in the project\'s folder, run pip install -e ".[marking]"')
+        print(f"For the students' version, run in {out}: nbgrader generate_assignment a1_censoring")
 
 
 def _simulate(args: argparse.Namespace) -> None:

@@ -4,6 +4,7 @@ from itrlab._support.project import project_root
 from itrlab.course.checks import check, check_answer
 from itrlab.course.figures import INK, diagram, live
 from itrlab.course.labs import run_lab
+from itrlab.course.marking import my_data
 from itrlab.course.pages import (
     in_book,
     output_path,
@@ -26,6 +27,7 @@ __all__ = [
     "in_book",
     "live",
     "my_answer",
+    "my_data",
     "output_path",
     "project_root",
     "quote",

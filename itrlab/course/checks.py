@@ -121,7 +121,7 @@ def _misshapen(given: Any, expected: Any) -> str:
     if isinstance(expected, str):
         return "" if isinstance(given, str) else "The answer should be text, in quotes."
     if isinstance(expected, tuple):
-        if isinstance(given, str | dict) or not np.iterable(given) or not hasattr(given, "__len__"):
+        if not isinstance(given, list | tuple) and not getattr(given, "ndim", 0):
             return f"The answer should have {len(expected)} parts."
         if len(given) != len(expected):
             return f"The answer has {len(given)} parts, and needs {len(expected)}."

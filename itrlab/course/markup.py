@@ -27,6 +27,11 @@ class Block:
         return found[1] if found else ""
 
     @property
+    def markdown(self) -> str:
+        """Prose as it is, and anything else between fences."""
+        return f"```{self.kind}\n{self.body}\n```" if self.kind else self.body
+
+    @property
     def collapsed(self) -> bool:
         """Whether the page hides or removes this cell's code."""
         return any(word in self.option("tags") for word in ("hide", "remove"))

@@ -1,6 +1,6 @@
 """A notebook of exercises for each chapter, generated from the book's own source."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from nbformat import NotebookNode, v4
 
 from itrlab._support.project import project_root
 from itrlab._support.storage import write_text
-from itrlab.course.markup import Block, Exercise, References, exercises, title
+from itrlab.course.markup import Exercise, References, exercises, title
 
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 _INTRODUCTION = (
@@ -36,19 +36,15 @@ def chapter_texts(book: Path) -> dict[int, str]:
     return texts
 
 
-def as_markdown(parts: Iterable[Block], references: References) -> str:
-    """Write some prose, and any fenced blocks in it, for plain Jupyter."""
-    texts = (f"```{b.kind}\n{b.body}\n```" if b.kind else b.body for b in parts)
-    return references.plain("\n\n".join(texts))
-
-
 def _code(source: str, tag: str) -> NotebookNode:
     return v4.new_code_cell(source, metadata={"tags": [tag]})
 
 
 def _cells(exercise: Exercise, references: References, instructor: bool) -> Iterator[NotebookNode]:
-    heading = f"## {references.names[exercise.label]}: {exercise.title}"
-    yield v4.new_markdown_cell(f"{heading}\n\n{as_markdown(exercise.question, references)}")
+    asked = references.plain("\n\n".join(block.markdown for block in exercise.question))
+    yield v4.new_markdown_cell(
+        f"## {references.names[exercise.label]}: {exercise.title}\n\n{asked}"
+    )
     if instructor:
         if exercise.title.startswith("Find the fault") and exercise.kind == "Code":
             yield v4.new_markdown_cell(f"```python\n{exercise.starter}\n```")
@@ -57,7 +53,7 @@ def _cells(exercise: Exercise, references: References, instructor: bool) -> Iter
             if block.kind == "code-cell":
                 yield _code(block.body, "solution")
             else:
-                yield v4.new_markdown_cell(as_markdown([block], references))
+                yield v4.new_markdown_cell(references.plain(block.markdown))
     elif exercise.starter:
         yield _code(exercise.starter, "starter" if exercise.check else "work")
     if exercise.check:
@@ -78,13 +74,19 @@ def worksheet(text: str, references: References, instructor: bool) -> NotebookNo
     return v4.new_notebook(cells=cells, metadata={"kernelspec": KERNEL})
 
 
+def write_new(texts: dict[Path, str]) -> dict[Path, bool]:
+    """Write the files that are absent, and say which those were. Work is never overwritten."""
+    is_new = {path: not path.exists() for path in texts}
+    for path in filter(is_new.get, texts):
+        write_text(path, texts[path].rstrip() + "\n")
+    return is_new
+
+
 def write_worksheets(out: Path, instructor: bool = False) -> dict[Path, bool]:
     """Write every chapter's notebook, and say which are new. An existing file is never touched."""
     paths, texts = chapters(), chapter_texts(project_root() / "book")
-    references, written = References(texts), {}
+    references, notebooks = References(texts), {}
     for number, text in texts.items():
         path = out / f"{paths[number].stem}{'_solutions' * instructor}.ipynb"
-        written[path] = not path.exists()
-        if written[path]:
-            write_text(path, nbformat.writes(worksheet(text, references, instructor)) + "\n")
-    return written
+        notebooks[path] = nbformat.writes(worksheet(text, references, instructor))
+    return write_new(notebooks)

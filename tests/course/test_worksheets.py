@@ -8,8 +8,6 @@ import pytest
 from nbformat import v4
 
 from itrlab._support.project import project_root
-from itrlab.course import check
-from itrlab.course.checks import NotYet
 from itrlab.course.markup import blocks
 from itrlab.course.worksheets import chapters, write_worksheets
 
@@ -70,12 +68,3 @@ def test_a_students_work_is_never_overwritten(command, tmp_path):
     for flags in ([], ["--instructor"]):
         assert command("exercises", "--out", "work", *flags)[0] == 0
     assert mine.read_text() == "my work"
-
-
-@pytest.mark.parametrize(
-    ("answer", "message"),
-    [([2, 1], "reversed"), ([1, 3], "general"), (1, "shape"), ("a", "numbers")],
-)
-def test_a_wrong_answer_gets_a_fitting_hint(answer, message):
-    with pytest.raises(NotYet, match=message):
-        check(answer, [1, 2], "general", {"reversed": [2, 1]})

@@ -47,7 +47,7 @@ def _markdown(block: Block, references: References, plain: Callable[[str], str])
     if not block.kind:
         return plain(block.body)
     if block.kind in ("python", "bash", "text", "yaml"):
-        return f"```{block.kind}\n{block.body}\n```"
+        return block.markdown
     name = plain(block.title)
     body = "\n\n".join(_markdown(inner, references, plain) for inner in blocks(block.body))
     if block.kind == "dropdown":
