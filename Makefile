@@ -2,18 +2,20 @@ PYTHON ?= python3
 COURSEWORK ?= coursework
 BIN := .venv/bin
 READY := .venv/.installed
+MARKING := .venv/.marking
 
 .PHONY: book lab test lint benchmarks release clean
 
 book: $(READY)
 	$(BIN)/itrlab book $(if $(REPOSITORY),--repository "$(REPOSITORY)")
 
-# PATH lets a notebook or its terminal find itrlab. Jupyter refuses root, as in a container, unless told.
+# PATH lets a notebook or its terminal find itrlab. In a container, Jupyter may have to run as root.
 lab: $(READY)
-	$(BIN)/itrlab exercises --out $(COURSEWORK)
-	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/jupyter-lab $(COURSEWORK) $(if $(filter 0,$(shell id -u)),--allow-root) $(OPTIONS)
+	$(BIN)/itrlab exercises --out "$(COURSEWORK)"
+	cd "$(COURSEWORK)" && PATH="$(CURDIR)/$(BIN):$$PATH" \
+	  jupyter-lab $(if $(filter 0,$(shell id -u)),--allow-root) $(OPTIONS)
 
-test: $(READY)
+test: $(MARKING)
 	$(BIN)/pytest -q -n 2
 
 lint: $(READY)
@@ -34,4 +36,9 @@ $(READY): requirements.txt pyproject.toml
 	@echo "Installing into .venv. The first time, this takes a few minutes."
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet -r requirements.txt -e .
+	touch $@
+
+# Apart from the rest, because it adds an instructor's menus to a student's JupyterLab.
+$(MARKING): $(READY)
+	$(BIN)/python -m pip install --quiet -r requirements.txt -e ".[marking]"
 	touch $@

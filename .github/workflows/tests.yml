@@ -29,7 +29,7 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
           cache: pip
-      - run: python -m pip install -r requirements.txt -e .
+      - run: python -m pip install -r requirements.txt -e ".[marking]"
       - run: python -m pytest -q -n auto
 
   lowest:
