@@ -1,4 +1,4 @@
-"""Take one time in `at` by hand. Which deaths have happened by then, and who was at risk of each?"""
+"""Take one time in `at`. Which deaths have happened by then, and who was at risk of each?"""
 
 import numpy as np
 from lifelines import KaplanMeierFitter

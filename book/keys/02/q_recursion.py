@@ -53,7 +53,7 @@ def wrong_earlier_time(jumps, p, horizon):
 
 
 def wrong_whole_numbers(jumps, p, horizon):
-    """Your forecasts lose their decimals when `horizon` is an integer. Does your array hold floats?"""
+    """Forecasts lose their decimals when `horizon` is an integer. Is your array of floats?"""
     q = np.full(len(jumps) + 1, horizon)
     for k in reversed(range(len(jumps))):
         q[k] = (1 - p[k]) * jumps[k] + p[k] * q[k + 1]

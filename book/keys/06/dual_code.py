@@ -6,7 +6,7 @@ from scipy.special import logsumexp, softmax
 
 from itrlab.calibration import entropy_balance
 
-TOLERANCE = 3e-4
+TOLERANCE = 5e-4  # room for an optimiser's default settings
 
 
 def cases(rng):
