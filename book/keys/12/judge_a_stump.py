@@ -86,3 +86,22 @@ def wrong_treats_a_zero_leaf(x_learn, gain_learn, x_judge, gain_judge, cuts):
     """Nearly. What should happen to a leaf whose gains add up to exactly zero?"""
     cut = _cut(x_learn, gain_learn, cuts)
     return _leaves(x_judge, gain_judge, cut) @ (_leaves(x_learn, gain_learn, cut) >= 0)
+
+
+def wrong_last_of_a_tie(x_learn, gain_learn, x_judge, gain_judge, cuts):
+    """Nearly. Which threshold should win when several earn the same?"""
+    return reference(x_learn, gain_learn, x_judge, gain_judge, cuts[::-1])
+
+
+def wrong_side_of_the_threshold(x_learn, gain_learn, x_judge, gain_judge, cuts):
+    """Nearly. Which leaf should take a held-out row that is exactly at the threshold?"""
+    cut = _cut(x_learn, gain_learn, cuts)
+    low, high = _leaves(x_learn, gain_learn, cut) > 0
+    return gain_judge @ np.where(x_judge < cut, low, high)
+
+
+def wrong_exactly_one_leaf(x_learn, gain_learn, x_judge, gain_judge, cuts):
+    """You always treat one leaf and not the other. What if both gain, or neither does?"""
+    cut = _cut(x_learn, gain_learn, cuts)
+    low = _leaves(x_learn, gain_learn, cut)[0] > 0
+    return _leaves(x_judge, gain_judge, cut)[0 if low else 1]

@@ -12,7 +12,7 @@ def cases(rng):
     # In eighths, so that a curve at exactly one half is not rounded.
     for budget in (0.25, 0.0, 0.5, 1.0):
         yield times, without, treated, half, budget
-    yield times, treated, without, np.array([0.25, 0.75]), 1.0  # the drug harms everyone
+    yield times, treated, without, np.array([0.25, 0.75]), 1.0  # everyone is harmed
     yield times, without / 2, treated / 2, half, 0.5  # the first time is the median
     yield times, (1 + without) / 2, (1 + treated) / 2, half, 0.25  # not reached
     # A small group gains much, and a large one gains a little each, but more in all.
@@ -72,7 +72,7 @@ def wrong_no_budget(times, without, treated, share, budget):
 
 
 def wrong_spends_it_all(times, without, treated, share, budget):
-    """You use every place, even on a group that the drug harms at that time."""
+    """You use every place, even on a group that the operation harms at that time."""
     effect = treated - without
     return _crossing(times, _curve(without, effect, share, _places(effect, share, budget)))
 
@@ -106,3 +106,16 @@ def wrong_strictly_below(times, without, treated, share, budget):
 def wrong_never_unreached(times, without, treated, share, budget):
     """You give a time even when more than half can be kept alive beyond the last one."""
     return min(reference(times, without, treated, share, budget), times[-1])
+
+
+def wrong_one_queue(times, without, treated, share, budget):
+    """You keep one order for all the times. Does the same group gain the most at each of them?"""
+    effect = treated - without
+    places = _places(effect.sum(axis=1, keepdims=True), share, budget)
+    return _crossing(times, _curve(without, effect.clip(0), share, places))
+
+
+def wrong_time_before(times, without, treated, share, budget):
+    """That is the last time with more than half alive. How is the median defined?"""
+    median = reference(times, without, treated, share, budget)
+    return median if np.isinf(median) else times[times < median].max(initial=times[0])

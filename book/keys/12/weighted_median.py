@@ -67,3 +67,18 @@ def wrong_weights_left_behind(time, weight):
 def wrong_mean(time, weight):
     """That is the weighted mean. When does the curve reach one half?"""
     return np.average(time, weights=weight)
+
+
+def wrong_counts_heads(time, weight):
+    """Your curve falls by the same step at every death. Where do the weights come in?"""
+    return reference(time, np.ones(len(time)))
+
+
+def wrong_unscaled_survivors(time, weight):
+    """You add up the weight of those still alive. Is that a share of the total?"""
+    return time[_alive(time, weight) <= 0.5].min()
+
+
+def wrong_first_listed(time, weight):
+    """The curve is low enough at the time that you return. Is it the earliest such time?"""
+    return time[np.argmax(_alive(time, weight) <= weight.sum() / 2)]

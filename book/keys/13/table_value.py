@@ -61,3 +61,8 @@ def wrong_own_arm(a, d, q, pi, k, mu):
 def wrong_no_correction(a, d, q, pi, k, mu):
     """That trusts the outcome model completely. What if its predictions are off?"""
     return q @ _parts(a, d, pi, k, mu)[0]
+
+
+def wrong_chance_of_the_drug(a, d, q, pi, k, mu):
+    """You take `pi` to be the chance of the drug. Read again what it is the chance of."""
+    return reference(a, d, q, np.where(a == 1, pi, 1 - pi), k, mu)

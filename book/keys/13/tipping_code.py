@@ -67,3 +67,21 @@ def wrong_zero_against_itself(gain_over_none, gain_over_all, treated_share):
 def wrong_size_of_loss(gain_over_none, gain_over_all, treated_share):
     """You treated a loss as if it were a gain of the same size."""
     return np.abs(_ratios(gain_over_none, gain_over_all, treated_share)).min()
+
+
+def wrong_swapped_in_the_formula(gain_over_none, gain_over_all, treated_share):
+    """Your special cases are right. Otherwise, which share should divide which gain?"""
+    share = 1 - treated_share if 0 < treated_share < 1 else treated_share
+    return reference(gain_over_none, gain_over_all, share)
+
+
+def wrong_larger_in_the_formula(gain_over_none, gain_over_all, treated_share):
+    """Your special cases are right. Otherwise, must both gains go before the advantage is lost?"""
+    ratios = _ratios(gain_over_none, gain_over_all, treated_share)
+    return max(ratios) if min(ratios) >= 0 else 0
+
+
+def wrong_negative_for_one_arm(gain_over_none, gain_over_all, treated_share):
+    """A rule that treats everyone, or nobody, can have a negative gain too. What then?"""
+    least = min(_ratios(gain_over_none, gain_over_all, treated_share))
+    return max(least, 0) if 0 < treated_share < 1 else least
