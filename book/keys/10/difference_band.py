@@ -61,3 +61,13 @@ def wrong_unscaled(first, second, G):
 def wrong_both_tails_twice(first, second, G):
     """Your percentile is too high. The absolute value has already counted both sides."""
     return _critical(_errors(first - second, G), 0.975)
+
+
+def wrong_spread_of_one(first, second, G):
+    """You divided by the spread of one patient's contribution. The error is a sum of them all."""
+    return _critical(G @ (first - second) / (first - second).std(axis=0))
+
+
+def wrong_small_factor(first, second, G):
+    """Very close. The band's standard error leaves out the small factor n/(n - 1)."""
+    return reference(first, second, G) * np.sqrt(1 - 1 / len(first))

@@ -24,7 +24,7 @@ def wrong_one_estimate():
 
 
 def wrong_sign():
-    """When two estimates err together, is their difference more noisy, or less?"""
+    """Two slips give that number. Check the covariance's sign, and that you kept each half."""
     return {"bias": _bias(2 * 1.5**2 * (1 + 0.6))}
 
 

@@ -62,3 +62,8 @@ def wrong_margin_only(estimates, errors):
 def wrong_no_margin(estimates, errors):
     """You allowed for the noise in the splits' mean. Where is the margin for linked errors?"""
     return _pooled(estimates, np.mean(errors**2), 1 / len(errors))
+
+
+def wrong_order(estimates, errors):
+    """Both numbers are right. Which was to come first?"""
+    return reference(estimates, errors)[::-1]

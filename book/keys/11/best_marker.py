@@ -69,3 +69,13 @@ def wrong_line_on_everyone(x, y, fold):
 def wrong_signed(x, y, fold):
     """You pass over a marker with a strong negative correlation, which predicts just as well."""
     return _residuals(x, y, fold, lambda rows: _correlations(x[rows], y[rows]).argmax())
+
+
+def wrong_covariance(x, y, fold):
+    """Your choice of marker depends on its units. A correlation does not."""
+    return _residuals(x, y, fold, lambda rows: abs(np.cov(x[rows].T, y[rows])[-1, :-1]).argmax())
+
+
+def wrong_sign(x, y, fold):
+    """Nothing leaks now. Should a patient who outlives the prediction have a negative residual?"""
+    return -reference(x, y, fold)

@@ -101,3 +101,18 @@ def wrong_folds_count_equally(learn, x, y, a, q, pi, fold, x_target, fold_target
     predicted, residual = _parts(learn, x, y, a == 1, fold, x_target, fold_target)
     means = np.bincount(fold_target, predicted) / np.bincount(fold_target)
     return means.mean() + (q * a / pi) @ residual
+
+
+def wrong_even_chance(learn, x, y, a, q, pi, fold, x_target, fold_target):
+    """You took the chance of the drug to be a half. Not every trial has arms of equal size."""
+    return reference(learn, x, y, a, q, 0.5, fold, x_target, fold_target)
+
+
+def wrong_other_chance(learn, x, y, a, q, pi, fold, x_target, fold_target):
+    """You divided by the chance of placebo. Which arm were these patients in?"""
+    return reference(learn, x, y, a, q, 1 - pi, fold, x_target, fold_target)
+
+
+def wrong_rescaled(learn, x, y, a, q, pi, fold, x_target, fold_target):
+    """You rescaled the treated patients' weights to add up to 1. Use `q` as it is, with `pi`."""
+    return reference(learn, x, y, a, q, q @ a, fold, x_target, fold_target)

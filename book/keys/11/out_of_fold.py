@@ -22,6 +22,8 @@ def cases(rng):
         for n, columns, count in ((11, 1, 2), (14, 2, 3), (23, 3, 5), (30, 2, 7), (8, 1, 8)):
             fold = rng.permutation(np.arange(n) % count)
             yield learn, rng.normal(size=(n, columns)), rng.normal(5, 3, n), fold
+    # Outcomes in whole months, whose predictions are not whole.
+    yield _mean, np.arange(5.0)[:, None], np.array([2, 8, 11, 12, 3]), np.array([0, 1, 1, 0, 0])
 
 
 def reference(learn, x, y, fold):
@@ -61,3 +63,8 @@ def wrong_last_model(learn, x, y, fold):
 def wrong_residuals(learn, x, y, fold):
     """Those are the residuals. Return the predictions."""
     return y - reference(learn, x, y, fold)
+
+
+def wrong_whole_numbers(learn, x, y, fold):
+    """When `y` holds integers, your predictions lose their decimals. What array holds them?"""
+    return reference(learn, x, y, fold).astype(y.dtype)

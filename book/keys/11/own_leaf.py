@@ -35,5 +35,5 @@ def wrong_exact_prediction():
 
 
 def wrong_five_others():
-    """How many patients are left in the leaf, once this one is held out?"""
+    """How many patients are left in the leaf, once this one is held out? Keep two decimals."""
     return {"held_out_sd": np.sqrt(6 / 5), "ratio": 5 / 6}
