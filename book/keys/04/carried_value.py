@@ -73,3 +73,8 @@ def wrong_target_share_only(terms, source, target):
 def wrong_unweighted(terms, source, target):
     """That is the value for the trial's own mix of patients."""
     return terms.mean()
+
+
+def wrong_each_kind_once(terms, source, target):
+    """Your strata are right, but each counts equally. Are they equally common in the hospital?"""
+    return reference(terms, source, np.unique(target, axis=0))

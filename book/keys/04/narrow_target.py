@@ -53,3 +53,8 @@ def wrong_sign():
 def wrong_extrapolated():
     """That may be so. But what in these data limits the effect in the oldest patients?"""
     return {"whole_hospital": "helps"}
+
+
+def wrong_assumed_harm():
+    """Part 3 asks what effect would cancel the gain. Do these data say that it is so?"""
+    return {"whole_hospital": "harms"}

@@ -1,4 +1,4 @@
-"""Try the tiny trial. What must the weights of one category add up to?"""
+"""Add up your weights in each category. Is each total that category's share of the target?"""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,4 @@
-"""Write the gain from treating all in terms of the share who are mild. Where is it zero?"""
+"""A gain over treating none adds up share times effect, for each kind that the rule treats."""
 
 TOLERANCE = 0.0051
 
@@ -41,3 +41,13 @@ def wrong_trials_mix():
 def wrong_per_treated():
     """That is the gain for a patient who is treated. A value averages over everyone."""
     return {"gain_tested": MILD}
+
+
+def wrong_sign():
+    """The size is right. Do the hospital's patients gain on average, or lose?"""
+    return {"gain_all": -_gain(0.3)}
+
+
+def wrong_over_treating_all():
+    """That is the gain over treating all. With which rule does the question compare?"""
+    return {"gain_tested": 0.3 * MILD - _gain(0.3)}

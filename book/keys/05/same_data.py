@@ -49,3 +49,13 @@ def wrong_beyond_horizon():
 def wrong_from_leaving():
     """That counts from the day on which they left. Count from the start of the trial."""
     return {"tipping": reference()["tipping"] - 4}
+
+
+def wrong_lost_patients_alone():
+    """That is a bound for the lost patients alone. The question asks about the whole arm."""
+    return {"lowest": 4, "highest": 12}
+
+
+def wrong_one_decimal():
+    """Very close. Give two decimals."""
+    return {"usual": round(reference()["usual"], 1)}

@@ -78,3 +78,9 @@ def wrong_normalised(time, event, follows, pi, q, rate, horizon):
     y, complete = np.minimum(time, horizon), (event == 1) | (time >= horizon)
     weight = q * follows / pi * complete * np.exp(rate * y)
     return weight @ y / weight.sum()
+
+
+def wrong_lost_at_horizon(time, event, follows, pi, q, rate, horizon):
+    """Nearly. Is the outcome known for a patient last seen alive exactly at the horizon?"""
+    counted = follows * ((event == 1) | (time > horizon))
+    return reference(time, event, counted, pi, q, rate, horizon)

@@ -48,5 +48,10 @@ def wrong_never_treated():
 
 
 def wrong_unrecorded():
-    """The data can show only what was recorded. Was the cause of this failure?"""
+    """The data can show only what was recorded. Was the cause of this failure recorded?"""
     return {"visible": "visits"}
+
+
+def wrong_nothing_failed():
+    """The data do show the unequal chances. But has any assumption failed there?"""
+    return {"visible": "survey"}
