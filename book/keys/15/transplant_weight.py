@@ -50,6 +50,11 @@ def wrong_past_the_horizon():
     return {"standard": 3.75, "drug": 4.75}
 
 
+def wrong_one_arm_fixed():
+    """As the weight changes, so does the mean of each arm that has a transplant."""
+    return {"break_even": 5 / 9}
+
+
 def wrong_fewer_deaths():
     """Fewer deaths need not settle it. On which side of the tie does this weight lie?"""
     return {"better": "drug"}

@@ -9,6 +9,9 @@ from itrlab.inference.follow_up import aalen_johansen
 def cases(rng):
     time, cause = np.array([1.0, 2, 3, 6, 1, 2, 4, 5]), np.array([1, 0, 2, 1, 2, 0, 1, 0])
     yield time, cause, np.repeat([0, 1], 4), 5, 0.25
+    # Both causes and a censoring at one time, with an event to follow.
+    time, cause = np.array([2.0, 6, 1, 1, 1, 3, 6]), np.array([1, 0, 1, 2, 0, 1, 0])
+    yield time, cause, np.repeat([0, 1], [2, 5]), 5, 0.5
     settings = (12, 4, 0.3), (20, 6, 0), (30, 5.5, 1), (45, 8, 0.8), (60, 3, 0.5), (25, 7, 0.1)
     for n, horizon, w in settings:
         time, arm = rng.integers(1, 9, n).astype(float), (rng.random(n) < 0.35).astype(int)
@@ -73,6 +76,18 @@ def wrong_a_curve_for_each_cause(time, cause, arm, horizon, w):
 def wrong_death_as_censoring(time, cause, arm, horizon, w):
     """You took the competing event as censoring. Is that patient's outcome unknown?"""
     return reference(time, cause * (cause == 1), arm, horizon, w)
+
+
+def wrong_weight_in_the_curve(time, cause, arm, horizon, w):
+    """The weight says what a death costs. Does it change how many patients are left after one?"""
+
+    def mean(time, cause, horizon, w):
+        times = np.unique(time[time < horizon])
+        hazard = (time == times[:, None]) @ np.array([0, 1, w])[cause]
+        hazard = hazard / (time >= times[:, None]).sum(axis=1)
+        return horizon + np.diff(np.cumprod(1 - hazard), prepend=1) @ (horizon - times)
+
+    return _effect(mean, time, cause, arm, horizon, w)
 
 
 def wrong_weight_reversed(time, cause, arm, horizon, w):

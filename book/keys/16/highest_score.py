@@ -10,6 +10,8 @@ def cases(rng):
     gamma = np.array([[3.0, 2, 7], [2, 6, 4], [9, 5, 0], [1, 8, 2]])
     x = np.array([[0.0, 0], [2, 0], [0, 3], [3, 3]])
     yield gamma, x, np.array([[-1.0, 1, 0], [-2, -1, 1]])
+    # Arms 0 and 1 tie for the first patient, and arms 1 and 2 for the second.
+    yield gamma[:2], np.array([[1.0], [2]]), np.array([[-1.0, 1], [-3, 2]])
     for n, arms, p in ((1, 3, 2), (9, 2, 1), (12, 3, 1), (30, 4, 3), (25, 6, 2), (40, 3, 5)):
         yield (
             rng.normal(1, 3, (n, arms)),

@@ -7,6 +7,8 @@ def cases(rng):
     gamma = np.array([[4.0, 2, 1], [2, 1, 5], [3, 4, 2], [1, 0, 6]])
     points = np.array([[0.0, -1, 1], [0, 2, 5], [0, 1, 4], [0, 3, 8]])
     yield gamma, points, 2
+    # Every rival's points are below zero, and so is the best value.
+    yield np.array([[-1.0, -4, -2], [-5, -1, -6]]), np.array([[0.0, -4, -3], [0, -1, -2]]), 0
     for n, arms, arm in ((1, 3, 1), (10, 2, 1), (20, 3, 0), (30, 4, 2), (40, 5, 4), (25, 3, 1)):
         yield rng.normal(0, 2, (n, arms)), rng.normal(0, 3, (n, arms)), arm
     for arms, arm in ((3, 1), (4, 0), (4, 3)):  # whole numbers, so that many switch together
@@ -77,6 +79,13 @@ def wrong_best_entry_given_up(gamma, points, arm):
     """Those who do not switch get their best other entry from you. What chooses their arm?"""
     at, kept = _switches(gamma, points, arm)[0], np.delete(gamma, arm, axis=1).max(axis=1)
     return max(_values(at, kept, gamma[:, arm]))
+
+
+def wrong_rivals_from_zero(gamma, points, arm):
+    """All of a patient's other arms may have points below zero. Which is then their rival?"""
+    rivals = np.where(np.arange(points.shape[1]) == arm, 0, points)
+    kept = gamma[np.arange(len(gamma)), rivals.argmax(axis=1)]
+    return max(_values(rivals.max(axis=1) - points[:, arm], kept, gamma[:, arm]))
 
 
 def wrong_free_choice(gamma, points, arm):
