@@ -25,6 +25,16 @@ def wrong_whole_weights():
     return {"jump_sum": 39}
 
 
+def wrong_minus_sign():
+    """Give the sum itself, without the minus sign that stands before it."""
+    return {"jump_sum": -12}
+
+
+def wrong_no_forecast():
+    """That is the whole rise of the weight. What is each jump multiplied by?"""
+    return {"jump_sum": 1}
+
+
 def wrong_matching_hazard():
     """That is the right K. The tempting version uses the rises of −log S_C as its hazards."""
     return {"tempting_k": 0}

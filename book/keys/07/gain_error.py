@@ -61,3 +61,13 @@ def wrong_errors_added(s_rule, s_none, r_rule, r_none):
 def wrong_ddof(s_rule, s_none, r_rule, r_none):
     """Nearly. The question asks for sample variances, which are not NumPy's default."""
     return np.sqrt(_variance(s_rule - s_none, r_rule - r_none, ddof=0))
+
+
+def wrong_variance(s_rule, s_none, r_rule, r_none):
+    """That is the gain's variance. The question asks for its standard error."""
+    return _variance(s_rule - s_none, r_rule - r_none)
+
+
+def wrong_one_size(s_rule, s_none, r_rule, r_none):
+    """You used the trial's size twice. How many terms does the target have?"""
+    return np.sqrt(len(s_rule) * ((s_rule - s_none).var(ddof=1) + (r_rule - r_none).var(ddof=1)))

@@ -11,6 +11,7 @@ def cases(rng):
     yield np.array([0.0, 3, 3, 9, 0, -2]), np.array([True, True, True, True, False, False])
     yield np.array([2.0, 5, 11]), np.array([True, True, True])
     yield np.array([2.0, 5, 11]), np.array([False, True, False])
+    yield np.array([2, 8, 10, 4, 9]), np.array([True, False, True, True, False])  # integers
 
 
 def reference(y, member):
@@ -54,3 +55,8 @@ def wrong_zeros_averaged(y, member):
 def wrong_members_only(y, member):
     """You returned the members alone. Every patient needs an entry."""
     return (y[member] - y[member].mean()) / member.mean()
+
+
+def wrong_integers(y, member):
+    """Your influences lose their decimals when `y` holds integers. Is your array of floats?"""
+    return reference(y, member).astype(y.dtype)

@@ -28,6 +28,7 @@ def cases(rng):
         for arm in (0, 1):  # each has an early death, and someone who reaches the horizon
             rows = rng.choice(np.flatnonzero(a == arm), 2, replace=False)
             time[rows], event[rows] = (2 + arm, horizon + arm), (1, 0)
+        time = time.astype(int) if n == 20 else time  # the tiny trial's own times are integers
         x_target = rng.dirichlet(np.full(n, 0.1), m) @ x  # so that calibration is possible
         yield x, a, time, event, chance, x_target, rng.dirichlet(np.full(m, 2)), horizon
 
@@ -74,8 +75,13 @@ def _slip(x, a, time, event, chance, x_target, e, horizon, slip):
         mu[arm], k[rows] = _residuals(time[rows], event[rows], horizon)
     if slip == "order":
         k = np.append(k[a == 0], k[a == 1])
+    if slip == "integers":
+        k = k.astype(time.dtype)
+    if slip == "equal rows":
+        e = np.full(len(e), 1 / len(e))
     p = {"fair": 0.5, "swapped": 1 - chance, "observed": a.mean()}.get(slip, chance)
-    return np.vstack([np.eye(2)[a] * (q * k)[:, None] / [1 - p, p], np.outer(e, mu)])
+    pi = p if slip == "one chance" else [1 - p, p]
+    return np.vstack([np.eye(2)[a] * (q * k)[:, None] / pi, np.outer(e, mu)])
 
 
 def wrong_plain_means(*study):
@@ -111,3 +117,18 @@ def wrong_swapped(*study):
 def wrong_observed_share(*study):
     """You used the share who happened to get the drug. Here we use the trial's known chance."""
     return _slip(*study, "observed")
+
+
+def wrong_one_chance(*study):
+    """You divided both arms by `chance`. What is the chance of placebo?"""
+    return _slip(*study, "one chance")
+
+
+def wrong_equal_rows(*study):
+    """Your trial rows are right. Should the target's rows all count equally?"""
+    return _slip(*study, "equal rows")
+
+
+def wrong_integers(*study):
+    """Your K loses its decimals when `time` holds integers. Is your array of floats?"""
+    return _slip(*study, "integers")

@@ -13,6 +13,7 @@ def cases(rng):
     yield np.array([3.0, 4, 6, 6, 8, 12]), np.array([1, 0, 1, 0, 1, 0]), 12
     yield np.array([9.0, 1, 2, 5, 7, 5]), np.array([1, 0, 1, 1, 1, 1]), 7  # an early loss
     yield np.array([4.0, 1, 10, 4]), np.array([1, 1, 1, 1]), 8  # nobody is lost
+    yield np.array([5, 2, 9, 3, 7, 11, 4]), np.array([1, 1, 0, 0, 1, 0, 1]), 9  # integers
     for n, horizon in (7, 5), (12, 10), (20, 6), (30, 24), (45, 12), (60, 9):
         time = rng.integers(1, horizon + 4, n).astype(float)
         time[rng.choice(n, 3, replace=False)] = horizon, horizon + 1, 2
@@ -50,14 +51,17 @@ def _slip(time, event, horizon, slip):
     jumps = np.unique(time[(event == 1) & ((time < horizon) | (slip == "late deaths"))])
     s = curve(time, event, jumps)
     p = s if slip == "whole curve" else s / np.append(1, s[:-1])
-    ahead = np.full(len(jumps) + 1, float(horizon))
+    ahead = np.full(len(jumps) + 1, horizon, time.dtype if slip == "integers" else float)
     for j in reversed(range(len(jumps))):
         ahead[j] = (1 - p[j]) * jumps[j] + p[j] * ahead[j + 1]
     later = time + 0.5 * (1 - event) * (slip != "tie")
     s_c = curve(later, event if slip == "deaths" else 1 - event, jumps)
+    if slip == "read early":
+        s_c = curve(time, 1 - event, jumps - 0.5)
     k = []
     for end, died in zip(time, event, strict=True):
-        seen = np.sum(jumps < end if slip == "last step" and not died else jumps <= end)
+        short = slip == "own time" or (slip == "last step" and not died)
+        seen = np.sum(jumps < end if short else jumps <= end)
         path = ahead[: seen + 1] if slip == "view" else ahead[: seen + 1].copy()
         if died and slip != "no death" and (end < horizon or slip in ("late end", "late deaths")):
             path[-1] = end
@@ -75,6 +79,11 @@ def wrong_tie(time, event, horizon):
     return _slip(time, event, horizon, "tie")
 
 
+def wrong_dead_can_be_lost(time, event, horizon):
+    """In your S_C, a patient who dies in a month can still be lost in it. Deaths come first."""
+    return _slip(time, event, horizon, "read early")
+
+
 def wrong_curve_of_deaths(time, event, horizon):
     """Your weights come from the curve of deaths. What is the event for S_C?"""
     return _slip(time, event, horizon, "deaths")
@@ -88,6 +97,11 @@ def wrong_unweighted(time, event, horizon):
 def wrong_last_step(time, event, horizon):
     """A patient who is lost at a death time has survived it. Did you count that news?"""
     return _slip(time, event, horizon, "last step")
+
+
+def wrong_own_time(time, event, horizon):
+    """Your patients stop one step short. Have they reached a death time that equals their own?"""
+    return _slip(time, event, horizon, "own time")
 
 
 def wrong_no_death(time, event, horizon):
@@ -108,3 +122,14 @@ def wrong_late_deaths(time, event, horizon):
 def wrong_shared_forecasts(time, event, horizon):
     """One patient's death is changing the forecasts of the next. A slice is not a copy."""
     return _slip(time, event, horizon, "view")
+
+
+def wrong_integers(time, event, horizon):
+    """Your K loses its decimals when `time` holds integers. Is your array of floats?"""
+    mu, k = reference(time, event, horizon)
+    return mu, k.astype(time.dtype)
+
+
+def wrong_integer_forecasts(time, event, horizon):
+    """Your forecasts lose their decimals when `jumps` holds integers. See `expected_outcomes`."""
+    return _slip(time, event, horizon, "integers")

@@ -1,4 +1,4 @@
-"""For each kind of patient, which arm does the rule give, and what is that arm's error?"""
+"""For each grade, which arm does the rule give, and what is that arm's error?"""
 
 import numpy as np
 
@@ -27,5 +27,5 @@ def wrong_sign():
 
 
 def wrong_total():
-    """That is a total over the three kinds. Each is only a part of the target."""
+    """That is a total over the three grades. Each is only a part of the target."""
     return {"bias_rule": 3 * reference()["bias_rule"]}

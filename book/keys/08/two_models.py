@@ -34,6 +34,11 @@ def wrong_r_inverted():
     return _acw(TARGET, TARGET / WEIGHTED)
 
 
+def wrong_sign():
+    """Check your sign. The bias is the estimate minus the truth."""
+    return {"acw_old": -reference()["acw_old"]}  # for the new model, an inverted r gives the same
+
+
 def wrong_no_bias():
     """ACW has no bias if the weights are right, or the model is right in every group. Is it so?"""
     return {"acw_old": 0, "acw_new": 0}
