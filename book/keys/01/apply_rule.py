@@ -70,3 +70,9 @@ def wrong_last_term(intercept, coefficients, patients):
 def wrong_two_names(intercept, coefficients, patients):
     """That suits the example, but other rules use other covariates. The dictionary names them."""
     return intercept + sum(coefficients[n] * patients[n] for n in ("severity", "marker")) >= 0
+
+
+def wrong_first_term(intercept, coefficients, patients):
+    """Only the first covariate counts in your score. Is your `return` inside the loop?"""
+    name = next(iter(coefficients))
+    return intercept + coefficients[name] * patients[name] >= 0

@@ -35,3 +35,8 @@ def wrong_severe_only():
 def wrong_weaker_rival():
     """That is the gain over treating nobody. Is that the rule's stronger rival here?"""
     return {"rule_gain": 0.6 * 3}
+
+
+def wrong_spelling():
+    """Give the arm as one word, spelt as in the cell's comment."""
+    return {"better_arm": "the drug"}

@@ -12,6 +12,7 @@ def cases(rng):
         yield rng.integers(1, 9, n) / 2, rng.integers(2, size=n), rng.lognormal(0, 0.5, n), horizon
     yield rng.exponential(400, 25), rng.integers(2, size=25), rng.lognormal(1, 0.5, 25), 365
     yield np.array([1.0, 1, 1, 1, 1, 1, 3]), np.zeros(7, dtype=int), np.r_[np.ones(6), 40], 2
+    yield time.astype(int), event, np.array([2.0, 1, 3, 0.5, 1.5]), 5  # integer times
 
 
 def _gathered(time, event, score, until, side="left", deaths_first=True, ties=True):
@@ -82,3 +83,29 @@ def wrong_baseline_for_all(time, event, score, horizon):
 def wrong_heads_counted(time, event, score, horizon):
     """Your baseline counts the patients at risk. Do they all hold the same number of tickets?"""
     return reference(time, event, np.ones(len(time)), horizon) ** score
+
+
+def wrong_lost_at_horizon(time, event, score, horizon):
+    """Look at a patient who is censored exactly at the horizon. Is their outcome known?"""
+    return ((event == 1) | (time > horizon)) * reference(time, event, score, horizon)
+
+
+def wrong_chances(time, event, score, horizon):
+    """Those are the chances of staying. What weight does each call for?"""
+    weights = reference(time, event, score, horizon)
+    return (weights > 0) / np.maximum(weights, 1)
+
+
+def wrong_products(time, event, score, horizon):
+    """Those are the products W. Return the weights alone."""
+    return np.minimum(time, horizon) * reference(time, event, score, horizon)
+
+
+def wrong_floor(time, event, score, horizon):
+    """Your weights stop at 100, as the library's do. This exercise asks for no floor."""
+    return np.minimum(reference(time, event, score, horizon), 100)
+
+
+def wrong_integer_weights(time, event, score, horizon):
+    """Your weights lose their decimals when `time` holds integers. Is your array of floats?"""
+    return reference(time, event, score, horizon).astype(time.dtype)

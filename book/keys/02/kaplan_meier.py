@@ -14,6 +14,7 @@ def cases(rng):
         yield time, rng.integers(2, size=n), rng.integers(0, 20, m) / 4
     time = rng.exponential(300, 30)
     yield time, rng.integers(2, size=30), np.r_[time[:8], time[:8] - 1e-4, 0, 5000]
+    yield np.array([2, 8, 4, 12]), np.array([1, 1, 0, 0]), np.array([1, 6, 12])  # integers
 
 
 def reference(time, event, at):
@@ -79,3 +80,8 @@ def wrong_no_start(time, event, at):
     """What is the curve's height before anyone has died?"""
     jumps, deaths, at_risk = _steps(time, event)
     return np.cumprod(1 - deaths / at_risk)[np.searchsorted(jumps, at, "right") - 1]
+
+
+def wrong_integer_heights(time, event, at):
+    """Your heights lose their decimals when `at` holds integers. Is your array of floats?"""
+    return reference(time, event, at).astype(at.dtype)

@@ -1,4 +1,7 @@
-"""At each month when something happens, list who is still at risk. Then multiply the chances."""
+"""At each month when something happens, list who is still at risk. Then multiply the chances.
+
+For the area, add up width times height, with widths that total 12 months.
+"""
 
 from lifelines import KaplanMeierFitter
 from lifelines.utils import restricted_mean_survival_time
@@ -47,3 +50,8 @@ def wrong_last_loss_only():
 def wrong_chance():
     """That is B's chance of staying. What weight does it call for?"""
     return {"weight_b": 1 / 2}
+
+
+def wrong_weighted_outcome():
+    """That is B's weighted outcome, W. By what did you multiply B's 8 months?"""
+    return {"weight_b": 16}

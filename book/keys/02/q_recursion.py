@@ -12,6 +12,7 @@ def cases(rng):
     yield np.array([1.0, 3, 4]), np.array([1, 0, 0.5]), 7.5  # a sure survival, and a sure death
     for n, horizon in ((1, 0.8), (2, 12), (5, 2.5), (9, 1826), (30, 10)):
         yield np.sort(rng.uniform(0, horizon, n)), rng.uniform(0.3, 1, n), horizon
+    yield np.array([3, 6]), np.array([0.75, 0.5]), 12  # integer times
 
 
 def reference(jumps, p, horizon):
@@ -55,6 +56,14 @@ def wrong_earlier_time(jumps, p, horizon):
 def wrong_whole_numbers(jumps, p, horizon):
     """Forecasts lose their decimals when `horizon` is an integer. Is your array of floats?"""
     q = np.full(len(jumps) + 1, horizon)
+    for k in reversed(range(len(jumps))):
+        q[k] = (1 - p[k]) * jumps[k] + p[k] * q[k + 1]
+    return q
+
+
+def wrong_integer_jumps(jumps, p, horizon):
+    """Forecasts lose their decimals when `jumps` holds integers. Is your array of floats?"""
+    q = np.append(jumps, horizon)
     for k in reversed(range(len(jumps))):
         q[k] = (1 - p[k]) * jumps[k] + p[k] * q[k + 1]
     return q

@@ -66,3 +66,8 @@ def wrong_chance_as_weight(time, event, s_c, horizon):
 def wrong_rmst(time, event, s_c, horizon):
     """That is the RMST. Which outcome has the survival probability as its mean?"""
     return np.mean(itrlab.RMST(horizon).observed(time, event) / s_c)
+
+
+def wrong_one_minus_deaths(time, event, s_c, horizon):
+    """One minus the weighted deaths is another estimator. We want the mean of the survivors' W."""
+    return 1 - np.mean(((event == 1) & (time <= horizon)) / s_c)

@@ -62,3 +62,9 @@ def wrong_treated_as_treat_all():
 def wrong_against_none():
     """That is the gain over treating nobody. What does the question compare the rule with?"""
     return {"gain": _value(FOLLOWS) - _value(np.array([1, 0]))}
+
+
+def wrong_rounded_weight():
+    """Nearly there. Did you round a weight before using it? Keep it as a fraction."""
+    value = (50 * 7 + 1.67 * 90 * 10) / 200
+    return {"value": value, "gain": value - _value(np.array([0, 1]))}

@@ -69,3 +69,8 @@ def wrong_normalised(y, a, pi):
     """You scaled each arm's weights to sum to 1. The equation does not do that."""
     total = np.sum(_received(a) / pi, axis=0)
     return len(y) * reference(y, a, pi) / np.where(total > 0, total, 1)
+
+
+def wrong_other_arm(y, a, pi):
+    """Each outcome is in the column of the arm that the patient did not get."""
+    return reference(y, 1 - a, pi)

@@ -38,7 +38,7 @@ def right_by_table(y, a, d, mu, propensity):
 
 
 def wrong_propensity_for_all(y, a, d, mu, propensity):
-    """Picture a follower whom doctors would hardly ever treat, and did not. Is such a one rare?"""
+    """Take an untreated follower with a propensity of 0.1. For how many should they speak?"""
     predicted, residual = _parts(y, a, d, mu)
     return np.mean(predicted + residual / propensity)
 
@@ -75,3 +75,9 @@ def wrong_normalised(y, a, d, mu, propensity):
     predicted, residual = _parts(y, a, d, mu)
     weight = (a == d) / _chance(d, propensity)
     return predicted.mean() + weight @ residual / weight.sum()
+
+
+def wrong_predicted_as_treated(y, a, d, mu, propensity):
+    """You predict under the arm that each patient got. Which arm does the rule give them?"""
+    predicted = np.choose(a, mu.T)
+    return np.mean(predicted + (a == d) * (y - predicted) / _chance(d, propensity))
