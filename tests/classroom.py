@@ -1,9 +1,11 @@
 """A class of synthetic submissions, marked with nbgrader's own commands."""
 
 import csv
+import os
 import re
 import subprocess
 import sys
+import sysconfig
 
 import nbformat
 
@@ -15,7 +17,9 @@ from itrlab.course.markup import exercises
 
 def nbgrader(course, *arguments):
     command = [sys.executable, "-m", "nbgrader", *arguments]
-    done = subprocess.run(command, cwd=course, capture_output=True, text=True)
+    # As in an active environment: nbgrader looks for the program alembic there.
+    active = os.environ | {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]}
+    done = subprocess.run(command, cwd=course, env=active, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 
 
@@ -60,12 +64,18 @@ def hand_in(course, assignment, student, kind):
     elif kind in ("raises", "never_ends"):
         work[first], lost = "1 / 0" if kind == "raises" else "while True:\n    pass", [first]
     else:
-        assert kind == "right"
+        assert kind in ("right", "untidy")
     sources = {f"{name}_answer": code for name, code in work.items()}
     sources |= {"identifier": f"student = {identifier!r}"} if identifier else {}
     notebook = nbformat.read(course / "release" / assignment / f"{assignment}.ipynb", 4)
     for cell in notebook.cells:
         cell.source = sources.get(cell.metadata.nbgrader.grade_id, cell.source)
+    if kind == "untidy":  # one cell is copied, a test is deleted, and a wrong answer's is skipped
+        found = {cell.metadata.nbgrader.grade_id: cell for cell in notebook.cells}
+        notebook.cells.append(nbformat.from_dict(found[f"{first}_answer"] | {"id": "copy"}))
+        notebook.cells.remove(found[f"{first}_test"])
+        found[f"{last}_answer"].source, lost = "", [last]
+        found[f"{last}_test"].metadata.tags = ["skip-execution"]
     folder = course / "submitted" / student / assignment
     folder.mkdir(parents=True)
     nbformat.write(notebook, folder / f"{assignment}.ipynb")

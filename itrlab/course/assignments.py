@@ -17,6 +17,18 @@ CONFIGURATION = '''"""nbgrader's settings. Run its commands in this folder."""
 
 from pathlib import Path
 
+
+def forget_copies(notebook, resources):
+    """Leave a copied cell's role to its last copy, or nbgrader stops marking the whole class."""
+    seen = set()
+    for cell in reversed(notebook.cells):
+        name = cell.metadata.get("nbgrader", {}).get("grade_id")
+        if name is None or name in seen:
+            cell.metadata.pop("nbgrader", None)
+        seen.add(name)
+    return notebook, resources
+
+
 c = get_config()  # noqa: F821
 c.CourseDirectory.course_id = "itrlab"
 c.CourseDirectory.root = str(Path(__file__).resolve().parent)
@@ -24,6 +36,8 @@ c.ClearSolutions.code_stub = {"python": "# Work in this cell, and replace each .
 c.ClearSolutions.text_stub = "*Your answer (double-click to write here).*"
 c.Execute.timeout = 30  # seconds for a cell, after which it is stopped and the rest are marked
 c.Execute.skip_cells_with_tag = ""  # a test that was skipped would count as passed
+c.OverwriteCells.add_missing_cells = True  # or a deleted test costs a right answer its marks
+c.Autograde.sanitize_preprocessors.prepend([forget_copies])
 '''
 _INSTRUCTIONS = """\
 ## How to work
@@ -31,7 +45,7 @@ _INSTRUCTIONS = """\
 Your data follow from your identifier, so your numbers are nobody else's. Type it below, just as \
 your instructor has it. **With any other identifier, the coded questions earn nothing.**
 
-- Give each number unrounded, as your code computes it, or to at least five significant figures.
+- Give each number unrounded, as your code computes it, or to at least six significant figures.
 - A coded question earns all its points or none. The cell after it checks only the answers' form.
 - You may add cells. Do not delete or copy those that are here, and do not rename this file.
 - Before you hand it in, choose *Kernel, Restart Kernel and Run All Cells*, and save. The marker \

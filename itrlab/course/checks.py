@@ -1,6 +1,7 @@
 """The check at the end of an exercise."""
 
 import traceback
+import warnings
 from collections.abc import Mapping
 from copy import deepcopy
 from inspect import signature
@@ -84,7 +85,22 @@ def check_values(key: Key, answers: Mapping[str, Any], *data: Any) -> None:
             continue
         mistakes = ((wrong, wrong(*deepcopy(data))) for wrong in key.answers("wrong"))
         made = (w for w, spoilt in mistakes if agree(answers[name], spoilt.get(name), tolerance))
-        raise NotYet(f"Look again at `{name}`. {hint_of(next(made, key.module))}")
+        otherwise = "Give more decimals." if _rounded(answers[name], right) else hint_of(key.module)
+        if isinstance(right, str):
+            otherwise += " Type your choice just as the cell spells it."
+        raise NotYet(f"Look again at `{name}`. {next(map(hint_of, made), otherwise)}")
+
+
+def _rounded(given: Any, right: Any) -> bool:
+    """Tell whether an answer is the right one, rounded a little too much."""
+    if isinstance(right, str | tuple):
+        return False
+    given = np.asarray(given, dtype=float)
+    return np.allclose(given, right, rtol=0.05, atol=0) and any(
+        np.allclose(given, given.round(places), rtol=0, atol=1e-12)
+        and np.allclose(given, right, rtol=1e-9, atol=0.5 / 10**places)
+        for places in range(1, 6)
+    )
 
 
 def require_form(answers: Mapping[str, Any], expected: Mapping[str, Any]) -> None:
@@ -105,7 +121,7 @@ def is_blank(answer: Any) -> bool:
 def agree(given: Any, expected: Any, tolerance: float) -> bool:
     """Compare numbers, arrays, words, or tuples of these, in whatever container they come."""
     if isinstance(expected, Exception):
-        return type(given) is type(expected)
+        return repr(given) == repr(expected)
     if is_blank(given) or is_blank(expected) or _misshapen(given, expected):
         return False
     if isinstance(expected, str):
@@ -134,14 +150,17 @@ def _misshapen(given: Any, expected: Any) -> str:
         return f"The answer should be numbers, not {type(given).__name__}."
     if shape == np.shape(expected):
         return ""
-    words = [f"of shape {s}" if s else "one number" for s in (shape, np.shape(expected))]
+    one = "one True or False" if np.asarray(expected).dtype == bool else "one number"
+    words = [f"of shape {s}" if s else one for s in (shape, np.shape(expected))]
     return "The answer is {}, and should be {}.".format(*words)
 
 
 def _outcome(function: Answer, case: tuple[Any, ...]) -> Any:
     """Return what a function returns or raises. It gets a copy, which it is free to change."""
     try:
-        with np.errstate(all="ignore"):  # a division by zero shows in the answer, if it matters
+        # A division by zero, or the mean of nobody, shows in the answer if it matters.
+        with np.errstate(all="ignore"), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Mean of empty slice", RuntimeWarning)
             return function(*deepcopy(case))
     except Exception as error:
         return error

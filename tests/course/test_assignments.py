@@ -1,6 +1,7 @@
 """The marked assignments: their keys, each student's data, and a small class."""
 
 import nbformat
+import numpy as np
 import pandas as pd
 import pytest
 from classroom import coded, exported, hand_in, nbgrader
@@ -52,6 +53,17 @@ def test_a_solution_earns_its_marks_alone_and_a_neighbours_numbers_do_not(assign
 
 
 @every_question
+def test_six_significant_figures_are_enough(assignment, question):
+    key = Key.find(question.label, assignments()[assignment])
+    rounded = np.vectorize(lambda value: float(f"{value:.6g}"))
+    for student in STUDENTS[:12]:
+        right = key.module.reference(*my_data(assignment, student))
+        for name, value in right.items():
+            if not isinstance(value, str):
+                assert agree(rounded(value), value, key.tolerance(name))
+
+
+@every_question
 def test_each_mistake_gets_its_own_hint_but_only_from_the_marker(assignment, question):
     key = Key.find(question.label, assignments()[assignment])
     assert len(key.answers("wrong")) >= 3
@@ -87,7 +99,7 @@ def test_a_small_class_is_marked_into_one_table(command, tmp_path):
     assert "marking.mark" not in released
     assert not any(question.code in released for question, _ in coded(name).values())
 
-    kinds = ["right", "partly_right", "blank", "copied_notebook", "raises", "never_ends"]
+    kinds = ["right", "partly_right", "blank", "copied_notebook", "raises", "never_ends", "untidy"]
     deserved = {(name, kind): hand_in(course, name, kind, kind) for kind in kinds}
     nbgrader(course, "autograde", name, "--Execute.timeout=15")
     assert exported(course) == deserved

@@ -1,5 +1,7 @@
 """What a check says, whatever a student gives it."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,7 +10,8 @@ from hypothesis import strategies as st
 
 from itrlab import InputError
 from itrlab.course import check, check_answer
-from itrlab.course.checks import NotYet, agree
+from itrlab.course.checks import NotYet, agree, check_values
+from itrlab.course.keys import Key
 
 
 def survey_value(mu, d, chance):
@@ -57,6 +60,15 @@ def test_a_function_may_change_its_arguments(capsys):
 def test_a_pencil_answer_is_named_when_it_is_wrong(patients, message):
     with pytest.raises(NotYet, match=message):
         check_answer("ex-how-many", patients=patients, loss=0.007, factor=5.2)
+
+
+@pytest.mark.parametrize(
+    ("given", "coarse"), [(1.13, True), (1.12, True), (1.1, True), (1.14, False), (1, False)]
+)
+def test_only_a_rounded_answer_is_told_to_give_more_decimals(given, coarse):
+    key = Key(SimpleNamespace(__doc__="Think.", reference=lambda: {"ratio": 1.125}))
+    with pytest.raises(NotYet, match="more decimals" if coarse else "Think"):
+        check_values(key, {"ratio": given})
 
 
 def test_an_unknown_label_says_how_to_get_a_fresh_notebook():
