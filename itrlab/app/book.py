@@ -10,6 +10,7 @@ from typing import Any
 
 import yaml
 
+from itrlab._support.parallel import THREAD_VARIABLES
 from itrlab._support.project import BOOK_VARIABLE, project_root
 from itrlab._support.storage import publish, require_writable, write_text
 from itrlab.app.kernel import own_kernel
@@ -17,7 +18,7 @@ from itrlab.errors import InputError
 
 MARKER = ".itrlab-book"
 # The pages run side by side, so each keeps to one core.
-ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+ONE_THREAD = dict.fromkeys(THREAD_VARIABLES.values(), "1")
 
 
 def configuration(repository: str | None, branch: str) -> dict[str, Any]:

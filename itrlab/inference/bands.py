@@ -17,6 +17,7 @@ from itrlab.inference.curves import for_each_cause, supported_times
 from itrlab.inference.multiplier import Joint
 from itrlab.inference.standard_errors import Z
 from itrlab.nuisance import Nuisances
+from itrlab.nuisance.fitted import as_fits
 from itrlab.rules import Rule
 
 
@@ -95,7 +96,7 @@ def _bands(
     estimand_at: Callable[[float], Estimand],
     rising: bool,
 ) -> pd.DataFrame:
-    fits = [nuisances] if isinstance(nuisances, Nuisances) else list(nuisances)
+    fits = as_fits(nuisances)
     study, names = fits[0].study, list(rules)
     estimator = judge(choose(estimator, study))
     grid, place = np.unique(supported_times(fits, estimator, times), return_inverse=True)

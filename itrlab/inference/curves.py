@@ -14,6 +14,7 @@ from itrlab.inference.follow_up import follow_up, population
 from itrlab.inference.standard_errors import Estimate, influence_se, pool
 from itrlab.inference.unfollowed import unfollowed_groups
 from itrlab.nuisance import Nuisances
+from itrlab.nuisance.fitted import as_fits
 from itrlab.rules import Rule
 from itrlab.scores import Scores
 from itrlab.search.budget import rules_by_budget
@@ -111,7 +112,7 @@ def for_each_cause(
     table_of: Callable[[Callable[[float], Estimand]], pd.DataFrame],
 ) -> pd.DataFrame:
     """Stack a table for each cause. `table_of` is given its incidence, as a function of time."""
-    study = (nuisances if isinstance(nuisances, Nuisances) else nuisances[0]).study
+    study = as_fits(nuisances)[0].study
     tables = [
         table_of(partial(Incidence, cause=code)).assign(cause=name)
         for code, name in enumerate(CAUSES[: len(study.processes)], 1)
@@ -126,7 +127,7 @@ def _curves(
     estimator: str | None,
     estimand_at: Callable[[float], Estimand],
 ) -> pd.DataFrame:
-    fits = [nuisances] if isinstance(nuisances, Nuisances) else list(nuisances)
+    fits = as_fits(nuisances)
     estimator, rows = choose(estimator, fits[0].study), []
     for time in supported_times(fits, estimator, times):
         estimand = estimand_at(max(float(time), 1e-300))
@@ -185,7 +186,7 @@ def budget_curve(
         Two rows for each ``budget``, whose ``policy`` is "best rule" or "random", with
         ``treated_share``, ``estimate`` and the pointwise interval ``low`` to ``high``.
     """
-    fits = [nuisances] if isinstance(nuisances, Nuisances) else list(nuisances)
+    fits = as_fits(nuisances)
     estimator = choose(estimator, fits[0].study)
     budgets = [step / 10 for step in range(11)] if budgets is None else list(budgets)
     scores = Scores.average([score(fit, estimator) for fit in fits]).restrict(rule_covariates)

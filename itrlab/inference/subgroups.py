@@ -18,6 +18,7 @@ from itrlab.inference.multiplier import Joint
 from itrlab.inference.standard_errors import contributions
 from itrlab.inputs.covariates import decode
 from itrlab.nuisance import Cox, Nuisances
+from itrlab.nuisance.fitted import as_fits
 from itrlab.nuisance.logistic import Logistic
 from itrlab.study import Study
 
@@ -72,7 +73,7 @@ def subgroup_effects(
         `p_varies` is one test for the whole table: that no subgroup's effect differs from that in
         the rest of its covariate's subgroups, on the estimand's scale.
     """
-    fits = [nuisances] if isinstance(nuisances, Nuisances) else nuisances
+    fits = as_fits(nuisances)
     first, study = fits[0], recorded or fits[0].study
     robust, known = judge(choose(estimator, study)), decode(study.covariates, study.x)
     require_choice("over", study.arms[0] if over is None else str(over), study.arms)

@@ -1,7 +1,7 @@
 """The fitted nuisance quantities of one study, each computed when an estimator first asks."""
 
 import copy
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import wraps
 from typing import Any, NamedTuple
 
@@ -344,3 +344,8 @@ class Nuisances:
             models = [self.survival_model(cause, arm, fold) for cause in self.study.processes]
             self._cache[key] = expectation_of_causes(models, self.estimand)
         return self._cache[key], self.study.features(self.models.formula("outcome", arm)).pooled
+
+
+def as_fits(nuisances: Nuisances | Sequence[Nuisances]) -> list[Nuisances]:
+    """Return one fit, or one for each imputation, as a list."""
+    return [nuisances] if isinstance(nuisances, Nuisances) else list(nuisances)

@@ -16,6 +16,7 @@ from scipy.special import expit, logit
 from itrlab._support.arrays import Array, varies
 from itrlab.estimators import dr, score
 from itrlab.nuisance import Nuisances
+from itrlab.nuisance.fitted import as_fits
 from itrlab.scores import Scores
 from itrlab.search.shapes import SLABS, Shapes, log_bayes_factor
 
@@ -64,7 +65,7 @@ def shrink(nuisances: Nuisances | Sequence[Nuisances], estimator: str | None = N
         A row's gain is (1 − λ) · its weight · τ(x) + λ · its raw gain. With several arms, each has
         a τ: its contrast with the mean of them all.
     """
-    fits = [nuisances] if isinstance(nuisances, Nuisances) else nuisances
+    fits = as_fits(nuisances)
     tables = [_shrink_one(fit, score(fit, estimator)) for fit in fits]
     added = Shrunken.__annotations__
     means = {name: np.mean([getattr(table, name) for table in tables], axis=0) for name in added}
@@ -182,7 +183,7 @@ def _variance(y: Array, x: Array, weights: Array, spent: int) -> float:
     return max(weights @ residual**2, 1e-9 * weights @ y**2) / max(len(y) - spent, len(y) / 4)
 
 
-def spike_and_slab(z: Array, y: Array, precision: Array, passes: int = 3) -> tuple[Array, float]:
+def spike_and_slab(z: Array, y: Array, precision: Array) -> tuple[Array, float]:
     """Regress y on centred columns, each of whose slopes may well be zero.
 
     Every prior on a grid is fitted at once. The data then weigh the priors, which is how they
@@ -197,7 +198,7 @@ def spike_and_slab(z: Array, y: Array, precision: Array, passes: int = 3) -> tup
     odds_at_zero = logit(share) + log_bayes_factor(np.zeros(1), slab)
 
     means, own = np.zeros((2, len(t), len(share)))
-    for j in np.tile(np.argsort(-np.abs(t)), passes):
+    for j in np.tile(np.argsort(-np.abs(t)), 3):  # three passes, strongest term first
         own[j] = t[j] - correlation[j] @ means + means[j]  # with the other terms taken out
         means[j] = expit(odds_at_zero + kept * own[j] ** 2 / 2) * kept * own[j]
 

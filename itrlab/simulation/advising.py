@@ -1,6 +1,6 @@
 """Whole analyses as an experiment: what each one advises, and what that is truly worth."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -91,15 +91,13 @@ def _judged(result: Result, truth: Truth) -> Row:
     return row
 
 
-def summarise_advice(table: pd.DataFrame, by: Sequence[str] = ("design", "method")) -> pd.DataFrame:
-    """Summarise a run of `Advising`, with each figure's Monte Carlo error in a ``_mc`` column.
+def summarise_advice(table: pd.DataFrame) -> pd.DataFrame:
+    """Summarise a run of `Advising` by design and method, with Monte Carlo errors in ``_mc``.
 
     Parameters
     ----------
     table : DataFrame
         The table of a `Run`.
-    by : sequence of str
-        The columns to group by.
 
     Returns
     -------
@@ -134,5 +132,5 @@ def summarise_advice(table: pd.DataFrame, by: Sequence[str] = ("design", "method
             "warned": t["warned"],
         }
     )
-    groups = each.groupby([t[column] for column in by], sort=False)
+    groups = each.groupby([t["design"], t["method"]], sort=False)
     return groups.mean().join(groups.sem(), rsuffix="_mc")
