@@ -41,7 +41,8 @@ def test_any_value_can_be_typed_as_it_is_offered(value):
 def test_every_flag_in_a_message_is_an_option_and_has_its_argument():
     files = [p for p in (project_root() / "itrlab").rglob("*.py") if p.parent.name != "app"]
     text = "".join(path.read_text(encoding="utf-8") for path in files)
-    flags = set(re.findall(r"[ \"(]--([a-z]+(?:-[a-z]+)*)\b", text)) - {"save-rule", "json"}
+    commands_own = {"save-rule", "json", "out"}
+    flags = set(re.findall(r"[ \"(]--([a-z]+(?:-[a-z]+)*)\b", text)) - commands_own
     assert len(flags) > 25
     for name in flags:
         assert name.replace("-", "_") in KINDS
