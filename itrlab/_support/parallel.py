@@ -20,7 +20,7 @@ from itrlab.errors import InputError, require_count
 
 MACHINE_ERRORS = (TerminatedWorkerError, MemoryError)  # these say nothing about the task
 PATIENCE = 30.0  # seconds for which a cluster may be silent, or have no worker
-THREAD_VARIABLES = {
+_THREADS = {
     "openmp": "OMP_NUM_THREADS",
     **{name: f"{name.upper()}_NUM_THREADS" for name in ("openblas", "mkl", "blis")},
 }
@@ -36,20 +36,20 @@ def _controller(modules: int) -> ThreadpoolController:
 def one_thread() -> Iterator[None]:
     """Hold BLAS and OpenMP to one thread. Sums then have one order, whatever `jobs` is."""
     loaded = _controller(len(sys.modules))
-    usual = {name: os.environ[name] for name in THREAD_VARIABLES.values() if name in os.environ}
+    usual = {name: os.environ[name] for name in _THREADS.values() if name in os.environ}
     # A library that is first loaded inside the block reads these, and is set free afterwards.
-    os.environ.update(dict.fromkeys(THREAD_VARIABLES.values(), "1"))
+    os.environ.update(dict.fromkeys(_THREADS.values(), "1"))
     try:
         with loaded.limit(limits=1):
             yield
     finally:
-        for name in set(THREAD_VARIABLES.values()) - set(usual):
+        for name in set(_THREADS.values()) - set(usual):
             os.environ.pop(name, None)
         os.environ.update(usual)
         known = {library.filepath for library in loaded.lib_controllers}
         for library in _controller(len(sys.modules)).lib_controllers:
             if library.filepath not in known:
-                own = THREAD_VARIABLES.get(library.internal_api, "")
+                own = _THREADS.get(library.internal_api, "")
                 count = usual.get(own) or usual.get("OMP_NUM_THREADS", "")
                 library.set_num_threads(int(count) if count.isdigit() else joblib.cpu_count())
 

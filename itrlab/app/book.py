@@ -10,15 +10,13 @@ from typing import Any
 
 import yaml
 
-from itrlab._support.parallel import THREAD_VARIABLES
+from itrlab._support.parallel import one_thread
 from itrlab._support.project import BOOK_VARIABLE, project_root
 from itrlab._support.storage import publish, require_writable, write_text
 from itrlab.app.kernel import own_kernel
 from itrlab.errors import InputError
 
 MARKER = ".itrlab-book"
-# The pages run side by side, so each keeps to one core.
-ONE_THREAD = dict.fromkeys(THREAD_VARIABLES.values(), "1")
 
 
 def configuration(repository: str | None, branch: str) -> dict[str, Any]:
@@ -43,7 +41,8 @@ def build_book(out: Path, repository: str | None = None, branch: str = "main") -
     require_writable(out / "index.html")
     if out.is_dir() and any(out.iterdir()) and not (out / MARKER).exists():
         raise InputError(f"{out} holds other files. Give --out a new or empty folder.")
-    with tempfile.TemporaryDirectory() as folder, own_kernel(**{BOOK_VARIABLE: "1"}, **ONE_THREAD):
+    # The pages run side by side, so each keeps to one core.
+    with tempfile.TemporaryDirectory() as folder, one_thread(), own_kernel(**{BOOK_VARIABLE: "1"}):
         work, root = Path(folder), project_root()
         for name in ("book", "notebooks"):
             shutil.copytree(

@@ -80,20 +80,23 @@ def check_values(key: Key, answers: Mapping[str, Any], *data: Any) -> None:
     expected = key.module.reference(*deepcopy(data))
     require_form({name: answers.get(name) for name in expected}, expected)
     for name, right in expected.items():
-        tolerance = key.tolerance(name)
-        if agree(answers[name], right, tolerance):
-            continue
-        mistakes = ((wrong, wrong(*deepcopy(data))) for wrong in key.answers("wrong"))
-        made = (w for w, spoilt in mistakes if agree(answers[name], spoilt.get(name), tolerance))
-        otherwise = "Give more decimals." if _rounded(answers[name], right) else hint_of(key.module)
-        if isinstance(right, str):
-            otherwise += " Type your choice just as the cell spells it."
-        raise NotYet(f"Look again at `{name}`. {next(map(hint_of, made), otherwise)}")
+        if not agree(answers[name], right, key.tolerance(name)):
+            raise NotYet(f"Look again at `{name}`. {_hint(key, name, answers[name], right, data)}")
+
+
+def _hint(key: Key, name: str, given: Any, right: Any, data: tuple[Any, ...]) -> str:
+    """Choose the most pointed hint that fits one wrong answer."""
+    for wrong in key.answers("wrong"):
+        if agree(given, wrong(*deepcopy(data)).get(name), key.tolerance(name)):
+            return hint_of(wrong)
+    if isinstance(right, str):
+        return f"{hint_of(key.module)} Type your choice just as the cell spells it."
+    return "Give more decimals." if _rounded(given, right) else hint_of(key.module)
 
 
 def _rounded(given: Any, right: Any) -> bool:
     """Tell whether an answer is the right one, rounded a little too much."""
-    if isinstance(right, str | tuple):
+    if isinstance(right, tuple):
         return False
     given = np.asarray(given, dtype=float)
     return np.allclose(given, right, rtol=0.05, atol=0) and any(
