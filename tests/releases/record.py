@@ -12,13 +12,14 @@ import tempfile
 from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
 
-from helpers import RULE, frames
+from helpers import RULE, frames, several
 from releases import interface
 
 from itrlab.app.cli import main
 
 FOLDER = Path(__file__).parent
 COMMON = "--time time --event event --treatment treatment --covariates age,marker,stage --horizon 5"
+ARMS = "arms.csv cohort.csv --arms A,B,C --event-value relapse --competing-value death"
 BOTH, SHORT = "trial.csv cohort.csv", "--bootstrap 20 --honest-repeats 2"
 GIVEN = f"{BOTH} --rule rule.json"
 # Two trees of depth 2 can tie exactly, and then the processor's rounding chooses. So the analyses
@@ -43,16 +44,41 @@ ANALYSES = {
         name: f"{GIVEN} --estimator {name} --bootstrap 10"
         for name in ("naive", "ipsw", "cw-ipw", "cw-or", "ort")
     },
+    "auto": f"{BOTH} --rule-class auto {SHORT}",
+    "several arms": f"{ARMS} {SHORT}",
+    "several arms, tree": f"{ARMS} --estimand survival --competing-weight 0.5 {STUMP}",
+    "good event": "arms.csv --arms A,B --event-value relapse --competing-value death --good-event "
+    f"--rule all {SHORT}",
+    "filtered": f"{BOTH} --where age<=75 --target-where age<=72 --na-values 999 --time-unit years "
+    f"--arm-names 0=placebo,1=drug --event-name death {SHORT}",
 }
+# The rules of these analyses are saved, and applied to the cohort.
+SAVED = ("auto", "budget", "filtered", "several arms", "several arms, tree")
+RUN = "simulate calibration_feature --replicates 1"
+
+
+def output(folder, *arguments):
+    """Return what a command prints for the files in a folder."""
+    out, err = io.StringIO(), io.StringIO()
+    with chdir(folder), redirect_stdout(out), redirect_stderr(err):
+        status = main([str(argument) for argument in arguments])
+    assert status == 0, err.getvalue()
+    return out.getvalue()
 
 
 def analyse(folder, arguments):
-    """Return the JSON that `itrlab fit` prints for the files in a folder."""
-    out, err = io.StringIO(), io.StringIO()
-    with chdir(folder), redirect_stdout(out), redirect_stderr(err):
-        status = main(["fit", *arguments.split(), "--json"])
-    assert status == 0, err.getvalue()
-    return json.loads(out.getvalue())
+    """Return the JSON that `itrlab fit` prints."""
+    return json.loads(output(folder, "fit", *arguments.split(), "--json"))
+
+
+def write_stored(folder, arguments):
+    """Write what users keep: saved rules, the advice that each gives, and a simulation's run."""
+    (folder / "stored").mkdir()
+    for name in SAVED:
+        rule = Path("stored", name.replace(",", "").replace(" ", "_") + ".rule.json")
+        output(folder, "fit", *arguments[name].split(), "--save-rule", rule)
+        write(folder / rule.with_suffix(".csv"), output(folder, "apply", rule, "cohort.csv"))
+    output(folder, *RUN.split(), "--out", "stored/run.csv")
 
 
 def write_inputs(folder):
@@ -62,6 +88,7 @@ def write_inputs(folder):
         "trial.csv": trial,
         "cohort.csv": cohort.assign(weight=1 + cohort.index % 3),
         "gaps.csv": trial.assign(marker=trial["marker"].mask(trial.index % 10 == 0)),
+        "arms.csv": several(seed=1)[0].round(4),
     }
     for name, table in tables.items():
         write(folder / name, table.to_csv(index=False, lineterminator="\n"))
@@ -74,7 +101,7 @@ def write(path, text):
 
 
 def record(folder):
-    """Write a release's interface, its analyses and its analysis notebook into a new folder."""
+    """Write a release's interface, analyses, stored files and analysis notebook into a new folder."""
     folder.mkdir()
     write_inputs(folder)
     shutil.copyfile(interface.ROOT / "notebooks/analysis.ipynb", folder / "analysis.ipynb")
@@ -84,6 +111,7 @@ def record(folder):
     arguments = {name: f"{own} {COMMON}" for name, own in ANALYSES.items()}
     analyses = {k: {"arguments": v, "json": analyse(folder, v)} for k, v in arguments.items()}
     write(folder / "analyses.json", json.dumps(analyses, indent=1) + "\n")
+    write_stored(folder, arguments)
 
 
 def git(*arguments):

@@ -1,18 +1,24 @@
 """Whatever a release offered still works, and gives the same results. `record.py` adds one."""
 
+import io
 import json
 import shutil
+import tempfile
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
 import pytest
 from releases import interface
-from releases.record import FOLDER, analyse
+from releases.record import FOLDER, RUN, analyse, output
 
 from itrlab import load_rule
+from itrlab.simulation import load_run
 
 RELEASES = sorted(path.parent.name for path in FOLDER.glob("*/names.json"))
-SENTENCES = ("verdict", "warnings", "notes")  # their wording is not promised
+SENTENCES = ("verdict", "warnings", "notes", "diagnostics")  # their wording is not promised
+SAVED_RULES = sorted(FOLDER.glob("*/stored/*.rule.json"))
+STORED_RUNS = sorted(FOLDER.glob("*/stored/run.csv"))
 
 # Correcting a wrong result is no break. Give (release, analysis) the keys that it changes, and why.
 CORRECTED: dict[tuple[str, str], list[str]] = {
@@ -58,8 +64,25 @@ def differences(old, new, path=""):
         yield f"{path} was {old!r}, and is {new!r}"
 
 
-def test_the_first_release_is_recorded():
-    assert "34e2927" in RELEASES
+def keys(data):
+    """Return every path to a value, apart from those inside a rule, which depend on its kind."""
+    if not isinstance(data, dict):
+        return {()}
+    return {(k, *rest) for k, v in data.items() for rest in keys(None if k == "rule" else v)}
+
+
+@cache
+def todays(arguments, *files):
+    """Run an analysis once for all the releases that have the same arguments and files."""
+    with tempfile.TemporaryDirectory() as folder:
+        for name, content in files:
+            Path(folder, name).write_bytes(content)
+        return analyse(folder, arguments)
+
+
+def test_both_releases_are_recorded():
+    assert {"34e2927", "fffddd5"} <= set(RELEASES)
+    assert {json.loads(path.read_bytes())["format_version"] for path in SAVED_RULES} >= {2, 3}
 
 
 def test_todays_names_can_be_recorded():
@@ -86,19 +109,48 @@ def test_every_flag_and_parameter_remains(release, part):
     assert not [f"{name}: {fault}" for name in old for fault in breaks(old[name], new.get(name))]
 
 
+@pytest.mark.parametrize("name", sorted({n for r in RELEASES for n in recorded(r, "analyses")}))
+def test_an_analysis_gives_the_same_json(name):
+    for release in RELEASES:
+        if not (analysis := recorded(release, "analyses").get(name)):
+            continue
+        paths = [FOLDER / release / word for word in analysis["arguments"].split()]
+        files = [(path.name, path.read_bytes()) for path in paths if path.is_file()]
+        old, new = analysis["json"], todays(analysis["arguments"], *files)
+        if "--rule-class auto" in analysis["arguments"]:  # its numbers may improve
+            assert keys(old) <= keys(new), release
+            continue
+        for key in old.keys() & {*SENTENCES, *CORRECTED.get((release, name), [])}:
+            assert type(new[key]) is type(old.pop(key))
+        (old.get("advice") or {}).pop("sentence", None)
+        assert not list(differences(old, new)), release
+
+
+@pytest.mark.parametrize("path", SAVED_RULES, ids=lambda path: f"{path.parts[-3]}-{path.stem}")
+def test_a_saved_rule_opens_whole_and_advises_as_it_did(path, tmp_path):
+    load_rule(path).save(again := tmp_path / "rule.json")
+    assert not list(differences(json.loads(path.read_bytes()), json.loads(again.read_bytes())))
+    then = pd.read_csv(path.with_suffix(".csv"))
+    now = pd.read_csv(io.StringIO(output(path.parents[1], "apply", path, "cohort.csv")))
+    pd.testing.assert_frame_equal(now[then.columns], then)
+
+
+@pytest.mark.parametrize("path", STORED_RUNS, ids=lambda path: path.parts[-3])
+def test_a_stored_run_opens_whole_and_can_be_extended(path, tmp_path):
+    shutil.copytree(path.parent, tmp_path, dirs_exist_ok=True)
+    then = pd.read_csv(path)
+    pd.testing.assert_frame_equal(load_run(path).table, then, check_dtype=False)
+    output(tmp_path, *RUN.split()[:-1], 2, "--out", "run.csv")
+    now = load_run(tmp_path / "run.csv").table
+    assert len(now) == 2 * len(then)
+    pd.testing.assert_frame_equal(now.head(len(then)), then, check_dtype=False)
+
+
 @pytest.mark.parametrize(
-    ("release", "name"), [(r, name) for r in RELEASES for name in recorded(r, "analyses")]
+    ("release", "name"),
+    # The first notebook has cells that only one of these two analyses runs.
+    [("34e2927", "relearned"), *((release, "budget") for release in RELEASES)],
 )
-def test_an_analysis_gives_the_same_json(release, name):
-    analysis = recorded(release, "analyses")[name]
-    old, new = analysis["json"], analyse(FOLDER / release, analysis["arguments"])
-    for key in [*SENTENCES, *CORRECTED.get((release, name), [])]:
-        assert type(new[key]) is type(old.pop(key))
-    assert not list(differences(old, new))
-
-
-@pytest.mark.parametrize("release", RELEASES)
-@pytest.mark.parametrize("name", ["relearned", "budget"])  # between them, they run every cell
 def test_a_copy_of_the_analysis_notebook_runs(command, tmp_path, release, name):
     shutil.copytree(FOLDER / release, tmp_path, dirs_exist_ok=True)
     analysis = recorded(release, "analyses")[name]
