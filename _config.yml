@@ -5,7 +5,7 @@ only_build_toc_files: true
 exclude_patterns: [.venv, _build, "**.ipynb_checkpoints", reports, runs]
 
 execute:
-  execute_notebooks: cache  # itrlab.course.site empties it, and runs the pages side by side
+  execute_notebooks: cache  # itrbook.site empties it, and runs the pages side by side
   stderr_output: error
   timeout: 600
 
@@ -19,7 +19,7 @@ sphinx:
     - sphinx_exercise
     - sphinx_proof
     - sphinx-mathjax-offline
-    - itrlab.course.site
+    - itrbook.site
   recursive_update: true
   config:
     autodoc_member_order: bysource

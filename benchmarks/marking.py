@@ -8,8 +8,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from itrlab.course.assignments import write_course
-from itrlab.course.marking import assignments
+from itrbook.assignments import write_course
+from itrbook.marking import assignments
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from classroom import exported, hand_in, nbgrader

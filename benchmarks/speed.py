@@ -21,6 +21,8 @@ import pandas as pd
 from lifelines import CoxPHFitter
 
 import itrlab
+from itrbook.experiments.several_arms import three_arm_design
+from itrbook.experiments.small_trials import small_design
 from itrlab._support.parallel import one_thread
 from itrlab._support.storage import write_text
 from itrlab.estimators import PAPER_ESTIMATORS
@@ -28,8 +30,6 @@ from itrlab.nuisance import Cox, Logistic
 from itrlab.search.trees import search_tree
 from itrlab.simulation import PAPER_SCENARIOS, Design, Simulation, paper_design
 from itrlab.simulation.icu import icu_design
-from itrlab.simulation.several_arms import three_arm_design
-from itrlab.simulation.small_trials import small_design
 
 DESIGN, OUTCOME = paper_design(), itrlab.RMST(4)
 Row = tuple[str, float, str, str]  # the work, the figure, its unit and the target

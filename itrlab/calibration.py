@@ -1,4 +1,18 @@
-"""Calibration weights by entropy balancing (Section 3.3 of the paper)."""
+"""Calibration weights by entropy balancing (Section 3.3).
+
+By equation (2), the inverse of the sampling score gives the source the target's mean of any
+function g(X). Calibration turns that round, and fits no sampling model. Among the weights that
+match the target's means of some chosen features, equation (8), it takes the most even: those with
+the least Σ q log q, equation (7). They have the form q ∝ exp(λ·g(X)), so only λ must be found.
+
+References
+----------
+Zhao, P., Josse, J. and Yang, S. (2023). Efficient and robust transfer learning of optimal
+individualized treatment regimes with right-censored survival data. arXiv:2301.05491.
+Equations (7) and (8).
+
+Hainmueller, J. (2012). Political Analysis 20(1):25, for entropy balancing.
+"""
 
 from collections.abc import Sequence
 
@@ -9,16 +23,18 @@ from itrlab._support.arrays import Array
 from itrlab._support.newton import Whitener, minimise
 from itrlab.errors import FitError, InputError, listing
 
+__all__ = ["effective_sample_size", "entropy_balance"]
+
 REMEDY = (
     "Check that both samples use the same units, restrict the target to patients like those in "
-    "the source, or calibrate on fewer features (--calibrate-on)."
+    "the source, or calibrate on fewer features."
 )
 
 
 def entropy_balance(
     features: Array, target: Array, weights: Array | None = None, names: Sequence[str] = ()
 ) -> Array:
-    """Find the most even weights that give the source the target's feature means.
+    """Find the most even weights that give the source the target's feature means: (7) and (8).
 
     Parameters
     ----------
@@ -52,14 +68,17 @@ def entropy_balance(
     slack = 1e-9 * (high - low) + 1e-12 * np.abs(means)
 
     def describe(j: int) -> str:
-        span = f" (range {target[:, j].min():.4g} to {target[:, j].max():.4g})"
+        span = ""
+        if len(target) > 1:
+            span = f" (range {target[:, j].min():.4g} to {target[:, j].max():.4g})"
         return (
-            f"the target's mean of {names[j]!r} is {means[j]:.4g}{span * (len(target) > 1)}, "
+            f"the target's mean of {names[j]!r} is {means[j]:.4g}{span}, "
             f"and the source ranges from {low[j]:.4g} to {high[j]:.4g}"
         )
 
-    for j in np.flatnonzero((means < low - slack) | (means > high + slack)).tolist():
-        raise FitError(f"Calibration is impossible: {describe(j)}. {REMEDY}")
+    beyond = (means < low - slack) | (means > high + slack)
+    if beyond.any():
+        raise FitError(f"Calibration is impossible: {describe(int(beyond.argmax()))}. {REMEDY}")
 
     # A mean at the very end of the range, such as a level that the target lacks, leaves no
     # weight for any other row.

@@ -1,60 +1,33 @@
-"""The paper's identification formulas and its efficient influence function, on plain arrays.
+"""The efficient influence function (EIF) of a rule's value (Section 3.1).
 
-Source and target rows are given separately, and the weights of each sample sum to 1. So `q`
-stands for the paper's 1 / (N π_S), `e` for its e / N, and its means over the population are sums.
+With the notation of `itrlab.identification`, equation (5) has one part for each sample::
+
+    a source patient    q · I(A = d(X)) / π_d(X) · K
+    a target patient    e · (μ(d(X), X) − V(d))
+
+K gathers all that the equation says about the outcome and its censoring. It has mean zero if the
+outcome model is right, and otherwise the mean of that model's error, if the censoring model is.
+
+References
+----------
+Zhao, P., Josse, J. and Yang, S. (2023). Efficient and robust transfer learning of optimal
+individualized treatment regimes with right-censored survival data. arXiv:2301.05491.
+Proposition 2, and equation (5).
 """
 
 import numpy as np
 
 from itrlab._support.arrays import Array
+from itrlab.errors import InputError
+from itrlab.identification import outcome_regression
 
-
-def outcome_regression_formula(mu: Array, e: Array) -> float:
-    """Identify the value by predicting the outcome of each target patient (equation 3).
-
-    Parameters
-    ----------
-    mu : ndarray of shape (m,)
-        μ(d(X), X): the expected outcome under the treatment that the rule gives.
-    e : ndarray of shape (m,)
-        Design weights.
-
-    Returns
-    -------
-    float
-        The value V(d).
-    """
-    return float(np.sum(e * mu))
-
-
-def ipw_formula(follows: Array, pi: Array, q: Array, outcome: Array, s_c: Array) -> float:
-    """Identify the value by weighting the source patients who followed the rule (equation 4).
-
-    Parameters
-    ----------
-    follows : ndarray of shape (n,)
-        I(A = d(X)).
-    pi : ndarray of shape (n,)
-        The probability of the treatment that the rule gives.
-    q : ndarray of shape (n,)
-        Weights that carry the source to the target.
-    outcome : ndarray of shape (n,)
-        y(T) where it is complete, and 0 elsewhere.
-    s_c : ndarray of shape (n,)
-        S_C(Ũ−): the probability of staying uncensored for as long as the patient did.
-
-    Returns
-    -------
-    float
-        The value V(d).
-    """
-    return float(np.sum(q * follows / pi * outcome / s_c))
+__all__ = ["contributions", "efficient_influence_function", "residual", "residual_from_curves"]
 
 
 def residual(outcome: Array, mu: Array, inverse_s_c: Array, expected: Array) -> Array:
     """Compute K, the residual y(T) − μ(A, X) with censoring repaired.
 
-    K is the weighted outcome, plus the censoring martingale's integral, minus μ. The integral
+    K is the IPCW outcome, plus the censoring martingale's integral, minus μ. The integral
     uses increments of 1/S_C, since only these telescope: a constant y gives K = 0 exactly.
 
     Parameters
@@ -78,19 +51,82 @@ def residual(outcome: Array, mu: Array, inverse_s_c: Array, expected: Array) -> 
     return outcome * inverse_s_c[:, -1] - compensator - mu
 
 
+def residual_from_curves(
+    outcome: Array,
+    complete: Array,
+    time: Array,
+    grid: Array,
+    expected: Array,
+    cumulative_hazard: Array,
+    s_c: Array | None = None,
+    expected_at_exit: Array | None = None,
+) -> Array:
+    """Follow each source patient along their own two curves, and return their `residual`.
+
+    Parameters
+    ----------
+    outcome : ndarray of shape (n,)
+        y(T). It is read only where it is complete.
+    complete : ndarray of shape (n,)
+        True for a patient who had the event or reached the horizon.
+    time : ndarray of shape (n,)
+        Ũ = min(U, L).
+    grid : ndarray of shape (J,)
+        The times at which the curves step, in rising order.
+    expected : ndarray of shape (n, J + 1)
+        μ and Q under the patient's own arm, from `itrlab.identification.expected_outcome`.
+    cumulative_hazard : ndarray of shape (n, J)
+        That of censoring, −log S_C, at each time and under the patient's own arm.
+    s_c : ndarray of shape (n,), optional
+        S_C(Ũ−), if you floor it or know it better than the grid shows it.
+    expected_at_exit : ndarray, optional
+        Likewise Q(U), for each patient who is not complete.
+
+    Returns
+    -------
+    ndarray of shape (n,)
+        K.
+    """
+    n, steps, lost = len(time), len(grid), np.flatnonzero(np.logical_not(complete))
+    if expected.shape != (n, steps + 1) or cumulative_hazard.shape != (n, steps):
+        raise InputError(
+            f"For {n} patients and {steps} times, give the expected outcomes the shape "
+            f"{(n, steps + 1)} and the cumulative hazard {(n, steps)}, not {expected.shape} and "
+            f"{cumulative_hazard.shape}."
+        )
+    hazard = np.hstack([np.zeros((n, 1)), cumulative_hazard])
+    if s_c is None:
+        if (np.diff(grid) <= 0).any() or (np.diff(hazard) < -1e-9).any():
+            raise InputError(
+                "The times must rise, and a cumulative hazard cannot fall. Sort the times, and "
+                "give −log S_C, not S_C or its steps."
+            )
+        # An event comes before a censoring at the same time, so S_C is read just before Ũ.
+        s_c = np.exp(-hazard[np.arange(n), np.searchsorted(grid, time, side="left")])
+    if expected_at_exit is None:
+        expected_at_exit = expected[lost, np.searchsorted(grid, time[lost], side="right")]
+
+    filled = np.array(outcome, dtype=float)
+    filled[lost] = expected_at_exit
+    # The hazard only grows, so capping it at the patient's own value both ends their follow-up
+    # and applies any floor.
+    np.minimum(hazard, -np.log(s_c)[:, None], out=hazard)
+    return residual(filled, expected[:, 0], np.exp(hazard, out=hazard), expected[:, 1:])
+
+
 def efficient_influence_function(
     follows: Array, pi: Array, q: Array, k: Array, mu: Array, e: Array, value: float
 ) -> tuple[Array, Array]:
-    """Evaluate the efficient influence function of V(d) (equation 5), divided by N.
+    """Evaluate the efficient influence function of V(d), equation (5), divided by N.
 
     Parameters
     ----------
     follows, pi, q : ndarray of shape (n,)
-        As in `ipw_formula`.
+        As in `itrlab.identification.inverse_probability_weighting`.
     k : ndarray of shape (n,)
         The result of `residual`.
     mu, e : ndarray of shape (m,)
-        As in `outcome_regression_formula`.
+        As in `itrlab.identification.outcome_regression`.
     value : float
         A candidate for V(d). The ACW estimate is the one at which all terms sum to zero.
 
@@ -99,4 +135,31 @@ def efficient_influence_function(
     source, target : ndarray
         The term of each source patient, and of each target patient.
     """
-    return q * follows / pi * k, e * (mu - value)
+    return follows * (k * q) / pi, outcome_regression(mu - value, e)
+
+
+def contributions(terms: Array, e: Array) -> Array:
+    """Centre the influence function within each sample, as the two are drawn independently.
+
+    Parameters
+    ----------
+    terms : ndarray of shape (n + m,)
+        The source's terms and then the target's, at any `value`.
+    e : ndarray of shape (m,)
+        Design weights. Give an empty array if the terms are the source's alone.
+
+    Returns
+    -------
+    ndarray of shape (n + m,)
+        Each patient's share of the error. Their squares sum to the variance, and the products of
+        two such arrays to a covariance.
+    """
+    n = len(terms) - len(e)
+    source, target = terms[:n], terms[n:]
+    return np.append(_centred(source), _centred(target - e * target.sum()))
+
+
+def _centred(terms: Array) -> Array:
+    """Subtract the mean, and make up for the degree of freedom that this costs."""
+    count = len(terms)
+    return (terms - terms.mean()) * np.sqrt(count / (count - 1)) if count > 1 else 0 * terms

@@ -16,6 +16,11 @@ from itrlab.terms import in_users_terms
 class InputError(ValueError):
     """The data or the options cannot be used. The message names the cause and the remedy."""
 
+    def __init__(self, *problems: object, code: str = "", brief: str = "") -> None:
+        super().__init__(*problems)
+        # For the library's own callers: which fault it is, and the fault in a few words.
+        self.code, self.brief = code, brief
+
     def __str__(self) -> str:
         texts = [in_users_terms(str(problem)) for problem in self.args]
         if len(texts) < 2:
@@ -64,6 +69,11 @@ def joined(parts: Iterable[str]) -> str:
     """Join phrases as "a, b and c"."""
     *first, last = list(parts) or [""]
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def sentences(*parts: str) -> str:
+    """Join sentences, and pass over the empty ones."""
+    return " ".join(part for part in parts if part)
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:

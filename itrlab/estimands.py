@@ -77,9 +77,8 @@ class Estimand:
     @property
     def label(self) -> str:
         """The estimand in words."""
-        return (
-            f"{self.name}{' gained by the good event' * self.good_event} to time {self.horizon:g}"
-        )
+        what = f"{self.name} gained by the good event" if self.good_event else self.name
+        return f"{what} to time {self.horizon:g}"
 
     def label_with(self, competing: bool) -> str:
         """Return the estimand in words, in a study with or without a competing event."""

@@ -1,58 +1,71 @@
-"""The seven estimators. Each turns the nuisance quantities into a table of scores."""
+"""The seven estimators. Each hands a study's nuisance values to the paper's formulas."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from itrlab._support.arrays import Array
+from itrlab.acw import aipw_scores
+from itrlab.acw import scores as acw_scores
 from itrlab.errors import InputError, require_choice
+from itrlab.identification import inverse_probability_weighting, outcome_regression
 from itrlab.nuisance import Nuisances
 from itrlab.scores import Scores
 from itrlab.study import Study
 
 
 def naive(fit: Nuisances) -> Scores:
-    """Weight the outcomes for treatment and censoring, and ignore the target."""
-    return _table(fit, source=_in_own_arm(fit, fit.w) / fit.study.n)
+    """Weight the outcomes for treatment and censoring (IPW and IPCW), and ignore the target."""
+    return _table(fit, source=_weighted(fit, np.ones(fit.study.n)) / fit.study.n)
 
 
 def ipsw(fit: Nuisances) -> Scores:
     """Weight the outcomes also by the odds of a logistic sampling score."""
-    return _table(fit, source=_in_own_arm(fit, fit.w * fit.odds) / fit.study.m)
+    return _table(fit, source=_weighted(fit, fit.odds) / fit.study.m)
 
 
 def cw_ipw(fit: Nuisances) -> Scores:
     """Weight the outcomes also by the calibration weights."""
-    return _table(fit, source=_in_own_arm(fit, fit.w * fit.q))
+    return _table(fit, source=_weighted(fit, fit.q))
 
 
 def cw_or(fit: Nuisances) -> Scores:
     """Average the predicted outcomes over the calibrated source."""
-    return _table(fit, source=fit.q[:, None] * fit.mu[: fit.study.n])
+    return _table(fit, source=outcome_regression(fit.mu[: fit.study.n], fit.q[:, None]))
 
 
 def ort(fit: Nuisances) -> Scores:
     """Average the predicted outcomes over the target."""
-    return _table(fit, target=fit.study.e[:, None] * fit.mu[fit.study.n :])
+    return _table(fit, target=outcome_regression(fit.mu[fit.study.n :], fit.study.e[:, None]))
 
 
 def acw(fit: Nuisances) -> Scores:
     """Correct the target's predicted outcomes by the calibrated source's residuals."""
-    predicted = ort(fit) if fit.study.m else cw_or(fit)  # a summary has no rows to predict for
-    correction = _table(fit, source=_in_own_arm(fit, fit.k * fit.q))
-    return replace(predicted, gamma=predicted.gamma + correction.gamma)
+    study, n = fit.study, fit.study.n
+    # A summary has no rows to predict for, so the calibrated source stands in for them.
+    mu, e = (fit.mu[n:], study.e) if study.m else (fit.mu, fit.q)
+    gamma = acw_scores(study.treatment, k=fit.k, q=fit.q, pi=fit.pi, mu=mu, e=e)
+    if study.m:
+        return _table(fit, source=gamma[:n], target=gamma[n:])
+    return _table(fit, source=gamma[:n] + gamma[n:])
 
 
 def dr(fit: Nuisances) -> Scores:
-    """Correct the source's predicted outcomes by its own residuals (equation 1)."""
-    return _table(fit, source=(fit.mu[: fit.study.n] + _in_own_arm(fit, fit.k)) / fit.study.n)
+    """Correct the source's predicted outcomes by its own residuals: AIPW."""
+    mu = fit.mu[: fit.study.n]
+    return _table(fit, source=aipw_scores(fit.study.treatment, k=fit.k, pi=fit.pi, mu=mu))
 
 
-def _in_own_arm(fit: Nuisances, values: Array) -> Array:
-    """Return I(A = a) · values / π_a, with a column for each arm a."""
-    arms = np.arange(len(fit.study.arms))[:, None]
-    return ((fit.study.treatment == arms) * values).T / fit.pi
+def _weighted(fit: Nuisances, q: Array) -> Array:
+    """Return the terms of the IPW formula, with a column for each arm given to all."""
+    study, s_c = fit.study, fit.s_c
+    y = fit.estimand.observed(study.time, study.event)
+    columns = [
+        inverse_probability_weighting(study.treatment == arm, pi, q, y, s_c)
+        for arm, pi in enumerate(fit.pi.T)
+    ]
+    return np.array(columns).T
 
 
 def _table(fit: Nuisances, source: Array | float = 0, target: Array | float = 0) -> Scores:
@@ -126,3 +139,19 @@ def score(nuisances: Nuisances, estimator: str | None = None) -> Scores:
         The table, from which the value of any rule follows.
     """
     return ESTIMATORS[choose(estimator, nuisances.study)](nuisances)
+
+
+class Population(NamedTuple):
+    """The "source" or the "target", as weights on the rows of both samples that sum to 1."""
+
+    name: str
+    weights: Array
+
+
+def population(fit: Nuisances, estimator: str) -> Population:
+    """Return the patients whom an estimator's values describe."""
+    study = fit.study
+    if estimator in SOURCE_ONLY or not study.has_target:
+        return Population("source", np.repeat([1 / study.n, 0], [study.n, study.m]))
+    # The calibrated source stands in for a summary.
+    return Population("target", np.append(np.zeros(study.n), study.e) if study.m else fit.q)

@@ -6,8 +6,9 @@ from typing import Self
 
 import numpy as np
 
+from itrlab import acw
 from itrlab._support.arrays import Array
-from itrlab.errors import InputError, require_two_arms
+from itrlab.errors import require_two_arms
 from itrlab.inputs.covariates import Covariate, column_names, select
 from itrlab.rules import Rule
 
@@ -76,15 +77,11 @@ class Scores:
 
     def terms(self, decisions: Array | float) -> Array:
         """Return each row's term in the value. Of two arms, a fraction treats at random."""
-        if len(self.arms) == 2:
-            return (1 - decisions) * self.gamma[:, 0] + decisions * self.gamma[:, 1]
-        if not np.isin(decisions, range(len(self.arms))).all():
-            raise InputError(f"A decision is an arm's position, from 0 to {len(self.arms) - 1}.")
-        return self.gamma[np.arange(len(self.gamma)), np.asarray(decisions, int)]
+        return acw.terms(self.gamma, decisions)
 
     def value(self, rule: Rule) -> float:
         """Return the estimated value of a rule."""
-        return float(self.terms(self.decisions(rule)).sum())
+        return acw.value(self.gamma, self.decisions(rule))
 
     def treated_share(self, rule: Rule) -> float:
         """Return the share of the population that a rule gives any arm but the reference."""

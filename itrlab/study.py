@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from itrlab._support.arrays import Array, is_continuous
+from itrlab._support.diagnostic import messages, unclassified
 from itrlab.errors import InputError, Problems, joined, listing, require_choice
 from itrlab.inputs import covariates as coding
 from itrlab.inputs import filters, formulas
@@ -106,6 +107,8 @@ class Study:
         How the data were read, and what was dropped.
     warnings : list of str
         What looks wrong in the data, such as a code of 999 or several rows for a patient.
+    typed_warnings : list of Diagnostic
+        The same, each with its code and its figures.
 
     Raises
     ------
@@ -196,7 +199,13 @@ class Study:
         if target_summary is not None:
             self.summary = read_summary(target_summary, self.covariates, x, notes)
         self.notes = [in_users_terms(note) for note in [*self.origin.steps, *notes]]
-        self.warnings = [in_users_terms(warning) for warning in trial.remarks.warnings]
+        self.typed_warnings = trial.remarks.warnings
+        self.warnings = messages(self.typed_warnings)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "typed_warnings" not in state:  # an earlier release pickled it
+            self.typed_warnings = unclassified(self.warnings, vars(self.origin).get("failures", ()))
 
     @property
     def n(self) -> int:
@@ -235,8 +244,9 @@ class Study:
             if len(self.arms) == 2
             else f"{len(self.arms)} arms",
             f"{np.sum(self.event == 1):,} events",
-            *[f"{np.sum(self.event == 2):,} competing events"] * self.competing,
         ]
+        if self.competing:
+            counts.append(f"{np.sum(self.event == 2):,} competing events")
         return printable(
             f"Study: {self.n:,} source patients ({', '.join(counts)}), "
             f"{'a target summary' if self.summary else target}; "

@@ -64,7 +64,7 @@ def _term(found: re.Match[str], terms: str) -> str:
     if terms == "python":
         return _argument(name, [plain] if plain else texts, bool(plain and plain.isdigit()))
     if not (plain or texts):
-        return f"`{name}{':' * (terms == 'yaml')}`"
+        return f"`{name}:`" if terms == "yaml" else f"`{name}`"
     if terms == "pairs":
         return f"-p {name} {plain or flag('', '; '.join(texts)).removeprefix('-- ')}"
     return f"the line `{name}: {plain or as_yaml(texts if len(texts) > 1 else texts[0])}`"

@@ -9,10 +9,10 @@ import sysconfig
 
 import nbformat
 
-from itrlab.course import my_data
-from itrlab.course.keys import Key
-from itrlab.course.marking import assignments
-from itrlab.course.markup import exercises
+from itrbook import my_data
+from itrbook.keys import Key
+from itrbook.marking import assignments
+from itrbook.markup import exercises
 
 
 def nbgrader(course, *arguments):

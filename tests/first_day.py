@@ -16,9 +16,9 @@ from pathlib import Path
 from browser import QUIET, chromium
 from playwright.sync_api import expect, sync_playwright
 
+from itrbook.markup import exercises
+from itrbook.worksheets import chapters
 from itrlab._support.project import project_root
-from itrlab.course.markup import exercises
-from itrlab.course.worksheets import chapters
 
 PATIENCE = 120  # seconds
 OFFLINE = (

@@ -11,6 +11,7 @@ from itrlab.inputs.covariates import Covariate
 from itrlab.scores import Scores
 
 DATA = Path(__file__).parent / "data"
+CORE = ("identification", "eif", "calibration", "acw", "genetic")
 COLUMNS = {"time": "time", "event": "event", "treatment": "treatment"}
 RULE = itrlab.LinearRule(-30.0, {"age": 0.5, "marker": 2.0})
 
@@ -120,3 +121,14 @@ def assert_twins(study, twin):
 
 FIT = ["--time", "time", "--event", "event", "--treatment", "treatment", "--horizon", "5"]
 FIT += ["--covariates", "age,marker,stage", "--bootstrap", "0", "--honest-folds", "0", "--json"]
+
+
+def codes(owner):
+    """The codes of the warnings of a study, its diagnostics or a result."""
+    return [warning.code for warning in owner.typed_warnings]
+
+
+def warning(owner, code):
+    """The one warning with this code."""
+    (found,) = (one for one in owner.typed_warnings if one.code == code)
+    return found

@@ -11,10 +11,10 @@ import pytest
 from helpers import DATA, frames, quick_fit, study_of
 
 import itrlab
+from itrbook.experiments.small_trials import small_design
 from itrlab.inference import Estimate
 from itrlab.simulation import linear_design
 from itrlab.simulation.scenarios import scenario
-from itrlab.simulation.small_trials import small_design
 
 HONEST = {"honest_folds": 5, "honest_repeats": 2}
 

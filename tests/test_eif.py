@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.optimize import root
 
 import itrlab
-from itrlab import eif
+from itrlab import eif, identification
 from itrlab.nuisance import censoring
 
 NAMES = ["age", "marker"]
@@ -112,7 +112,9 @@ def test_the_formulas_give_the_estimators(source, target):
     follows, pi = study.treatment == d[:n], fit.pi[np.arange(n), d[:n]]
     mu, y = fit.mu[np.arange(len(d)), d][n:], fit.estimand.observed(study.time, study.event)
     ort, ipw, acw = (itrlab.score(fit, name).value(RULE) for name in ("ort", "cw-ipw", "acw"))
-    assert eif.outcome_regression_formula(mu, study.e) == pytest.approx(ort)
-    assert eif.ipw_formula(follows, pi, fit.q, y, fit.s_c) == pytest.approx(ipw)
+    assert identification.outcome_regression(mu, study.e).sum() == pytest.approx(ort)
+    assert identification.inverse_probability_weighting(
+        follows, pi, fit.q, y, fit.s_c
+    ).sum() == pytest.approx(ipw)
     terms = eif.efficient_influence_function(follows, pi, fit.q, fit.k, mu, study.e, acw)
     assert np.concatenate(terms).sum() == pytest.approx(0, abs=1e-12)

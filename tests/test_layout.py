@@ -1,19 +1,20 @@
-"""The project's own rules: no import runs in a circle, and notebooks are committed clean."""
+"""The project's own rules: what is public, and clean notebooks. import-linter checks imports."""
 
-import ast
 import inspect
 import re
-from collections import defaultdict
-from graphlib import CycleError, TopologicalSorter
 
 import nbformat
 import pandas as pd
 import pytest
+from helpers import CORE
 from links import faults
+from releases import interface
 
+import itrlab
 from itrlab import datasets
 from itrlab._support.old_paths import MOVED
 from itrlab._support.project import project_root
+from itrlab._support.public import PUBLIC
 from itrlab.app.parameters import collect, defaults
 from itrlab.simulation import linear_design
 
@@ -21,63 +22,47 @@ ROOT = project_root()
 LABS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
 
-def imports(package):
-    """Map each module to those of the package that it imports, in a function or for types too."""
-    paths = {path.relative_to(package.parent): path for path in package.rglob("*.py")}
-    files = {".".join(p.with_suffix("").parts).removesuffix(".__init__"): paths[p] for p in paths}
-    graph = {name: set() for name in files}
-    for name, path in files.items():
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                graph[name] |= {alias.name for alias in node.names}
-            elif isinstance(node, ast.ImportFrom):
-                assert not node.level, f"{name} has a relative import"
-                inner = (f"{node.module}.{alias.name}" for alias in node.names)
-                graph[name] |= {module if module in files else node.module for module in inner}
-    return {k: {m for m in v if m.split(".")[0] == package.name} for k, v in graph.items()}
-
-
-def by_folder(graph):
-    """Merge the modules of each folder into one."""
-    merged = defaultdict(set)
-    for name, used in graph.items():
-        own, *others = (".".join(module.split(".")[:2]) for module in (name, *used))
-        merged[own] |= set(others) - {own}
-    return merged
-
-
-def circle(graph):
-    try:
-        TopologicalSorter(graph).prepare()
-    except CycleError as error:
-        return error.args[1]
-    return None
-
-
-def test_no_import_runs_in_a_circle():
-    graph = imports(ROOT / "itrlab")
-    assert "itrlab.report.words" in graph["itrlab.result"]
-    assert circle(graph) is None
-    assert circle(by_folder(graph)) is None
-
-
-def test_a_circle_is_found_wherever_it_hides(tmp_path):
-    (package := tmp_path / "lab").joinpath("words").mkdir(parents=True)
-    (package / "result.py").write_text("from lab.words import text")
-    (package / "words/text.py").write_text("")
-    (package / "words/html.py").write_text("if TYPE_CHECKING:\n    from lab.result import Result")
-    assert circle(imports(package)) is None
-    assert set(circle(by_folder(imports(package)))) == {"lab.result", "lab.words"}
-    (package / "words/text.py").write_text("def late():\n    import lab.result")
-    assert set(circle(imports(package))) == {"lab.result", "lab.words.text"}
-
-
-def test_the_top_of_the_library_is_short_and_the_tests_mirror_its_folders():
+def test_the_tests_mirror_the_librarys_folders():
     def folders(top):
         return {path.parent.name for path in (ROOT / top).glob("*/*.py")}
 
-    assert len(list((ROOT / "itrlab").glob("*.py"))) <= 15
-    assert folders("tests") - {"releases"} == folders("itrlab")
+    assert folders("tests") - {"releases", "book"} == folders("itrlab")
+
+
+def test_the_api_page_describes_the_public_names_and_no_others():
+    listed = {f"{module}:{name}" for module, names in PUBLIC.items() for name in names}
+    entries = {name for name in interface.documented() if "." not in name.partition(":")[2]}
+    assert entries <= listed
+    assert all(name.partition(":")[2].isupper() for name in listed - entries)  # the constants
+    for name in listed:
+        assert inspect.getdoc(interface.find(name)), name
+
+
+@pytest.mark.parametrize("module", [*CORE, "plots", "simulation"])
+def test_a_modules_own_list_is_its_public_names(module):
+    assert sorted(interface.find(f"itrlab.{module}").__all__) == sorted(PUBLIC[f"itrlab.{module}"])
+
+
+def test_the_front_door_offers_its_public_names():
+    assert sorted(itrlab.__all__) == sorted([*PUBLIC["itrlab"], "datasets"])
+    assert set(PUBLIC["itrlab"]) <= set(dir(itrlab))
+
+
+def test_the_project_itself_uses_no_old_path():
+    def is_gone(old):
+        path = ROOT / old.replace(".", "/")
+        return not (path.with_suffix(".py").exists() or (path / "__init__.py").exists())
+
+    gone = [re.escape(old).replace(":", r"(\.| import .*)") for old in MOVED if is_gone(old)]
+    pattern = re.compile(rf"({'|'.join(gone)})\b")
+    assert pattern.search("from itrlab.course import quote")
+    for folder in ("itrlab", "book", "notebooks", "benchmarks"):
+        for path in (ROOT / folder).rglob("*"):
+            if path.suffix in (".py", ".md", ".ipynb") and path.stem not in (
+                "old_paths",
+                "code_map",
+            ):
+                assert not pattern.search(path.read_text(encoding="utf-8")), path
 
 
 @pytest.mark.parametrize("folder", ["course", "nuisance", "plots", "simulation"])
@@ -86,16 +71,6 @@ def test_a_star_import_brings_no_module_to_overwrite_a_users_variable(folder):
     exec(f"from itrlab.{folder} import *", names)
     assert len(names) > 1
     assert not [name for name, value in names.items() if inspect.ismodule(value)]
-
-
-def test_the_project_itself_uses_no_old_path():
-    gone = [old for old in MOVED if not list((ROOT / "itrlab").glob(f"{old.replace('.', '/')}*"))]
-    assert "trees" in gone
-    pattern = re.compile(rf"itrlab\.({'|'.join(gone)})\b|itrlab import .*\b({'|'.join(gone)})\b")
-    for folder in ("itrlab", "book", "notebooks", "benchmarks"):
-        for path in (ROOT / folder).rglob("*"):
-            if path.suffix in (".py", ".md", ".ipynb"):
-                assert not pattern.search(path.read_text(encoding="utf-8")), path
 
 
 @pytest.mark.parametrize("path", LABS, ids=lambda path: path.stem)

@@ -12,7 +12,7 @@ import pytest
 
 import itrlab
 from itrlab import RMST, Models, Nuisances, Study, SurvivalProbability, datasets
-from itrlab.inference.follow_up import aalen_johansen
+from itrlab.nuisance.product_limit import aalen_johansen
 
 ARMS = ["Obs", "Lev", "Lev+5FU"]
 PROBABILITY, DAYS, OTHER_SOFTWARE = 0.0003, 0.5, 0.003

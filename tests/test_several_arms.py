@@ -15,12 +15,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import itrlab
+from itrbook.experiments.several_arms import relapse_design
 from itrlab import RMST, InputError, Models, Nuisances, ScoreRule, TreeRule, load_rule, plots
 from itrlab.estimators import ESTIMATORS
 from itrlab.inference import Estimate
-from itrlab.inference.answer import answer, worse_arms
+from itrlab.inference.decision import answer, worse_arms
 from itrlab.report.advice import advise
-from itrlab.simulation.several_arms import relapse_design
 
 QUICK = {"bootstrap": 0, "honest_repeats": 2}
 FIT = ["fit", "arms.csv", "cohort.csv", "--time=time", "--event=event", "--treatment=treatment"]

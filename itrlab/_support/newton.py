@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import logit
 
 from itrlab._support.arrays import Array
 from itrlab.errors import FitError
@@ -95,3 +96,21 @@ def minimise_or_penalise(
     if not converged:
         raise FitError("A model did not converge. Simplify its formula, or look for outliers.")
     return theta, True
+
+
+def logistic_regression(x: Array, label: Array, w: Array) -> tuple[float, Array, bool]:
+    """Return the intercept and slopes for rows with weights `w`, and whether it was penalised."""
+    whiten = Whitener.fit(x)
+    z = np.vstack([np.ones(len(x)), whiten(x)])
+    offset = logit(w @ label / w.sum())
+
+    def loss(beta: Array) -> tuple[float, Array, Array]:
+        log_odds = offset + beta @ z
+        softplus = np.maximum(log_odds, 0) + np.log1p(np.exp(-np.abs(log_odds)))
+        p = np.exp(log_odds - softplus)
+        hessian = (z * (w * p * (1 - p))) @ z.T
+        return w @ (softplus - label * log_odds), z @ (w * (p - label)), hessian
+
+    beta, penalised = minimise_or_penalise(loss, len(z))
+    slopes = whiten.rotation @ beta[1:]
+    return offset + beta[0] - whiten.centre @ slopes, slopes, penalised

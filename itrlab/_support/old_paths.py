@@ -1,73 +1,107 @@
-"""The import paths of earlier releases, which keep working."""
+"""The import paths of earlier releases, which keep working. `imports` follows this table.
 
-import sys
-from functools import partial
-from importlib import import_module
-from importlib.machinery import ModuleSpec
-from types import ModuleType
-from typing import Any
+A module leads to the one or more that now hold its names, and "module:name" to one name. If an old
+path is still a module, only the names that it lacks are looked for elsewhere.
+"""
 
-# Each released module that moved, and where its names are now. If the old path is still a module
-# or a folder, only the names that it lacks are looked for there.
 MOVED = {
-    "arrays": ["_support.arrays"],
-    "budget": ["search.budget"],
-    "cli": ["app.cli"],
-    "curves": ["inference.curves"],
-    "diagnostics": ["inference.diagnostics"],
-    "honest": ["inference.honest"],
-    "imputation": ["nuisance.imputation"],
-    "inference": ["inference.standard_errors"],
-    "learning": ["search.rule_class"],
-    "methods": ["report.methods"],
-    "newton": ["_support.newton"],
-    "options": ["app.options"],
-    "parallel": ["_support.parallel"],
-    "project": ["_support.project"],
-    "publishing": ["app"],
-    "publishing.book": ["app.book"],
-    "publishing.html": ["app.html"],
-    "publishing.kernel": ["app.kernel"],
-    "publishing.notebooks": ["app.notebooks"],
-    "publishing.parameters": ["app.parameters"],
-    "report": ["report.words", "report.html"],
-    "search": ["search.genetic"],
-    "sensitivity": ["inference.sensitivity"],
-    "storage": ["_support.storage"],
-    "trees": ["search.trees"],
+    "itrlab.advice": "itrlab.rules.evidence",
+    "itrlab.app.book": "itrbook.build",
+    "itrlab.arrays": "itrlab._support.arrays",
+    "itrlab.budget": "itrlab.search.budget",
+    "itrlab.cli": "itrlab.app.cli",
+    "itrlab.course": "itrbook",
+    "itrlab.course.assignments": "itrbook.assignments",
+    "itrlab.course.checks": "itrbook.checks",
+    "itrlab.course.figures": "itrbook.figures",
+    "itrlab.course.keys": "itrbook.keys",
+    "itrlab.course.labs": "itrbook.labs",
+    "itrlab.course.marking": "itrbook.marking",
+    "itrlab.course.markup": "itrbook.markup itrlab.app.markdown",
+    "itrlab.course.pages": "itrbook.pages",
+    "itrlab.course.real": "itrbook.real",
+    "itrlab.course.site": "itrbook.site",
+    "itrlab.course.site.downloads": "itrbook.site.downloads",
+    "itrlab.course.site.glossary": "itrbook.site.glossary",
+    "itrlab.course.site.running": "itrbook.site.running",
+    "itrlab.course.site.scripts": "itrbook.site.scripts",
+    "itrlab.course.site.signposts": "itrbook.site.page_header",
+    "itrlab.course.thread": "itrbook.saved_answers",
+    "itrlab.course.tiny": "itrbook.tiny",
+    "itrlab.course.worksheets": "itrbook.worksheets",
+    "itrlab.curves": "itrlab.inference.curves",
+    "itrlab.diagnostics": "itrlab.inference.diagnostics",
+    "itrlab.document": "itrlab.report.sections",
+    "itrlab.document.blocks": "itrlab.report.blocks",
+    "itrlab.document.caveats": "itrlab.report.caveats",
+    "itrlab.document.checks": "itrlab.report.checks",
+    "itrlab.document.effects": "itrlab.report.effects",
+    "itrlab.document.first_screen": "itrlab.report.first_screen",
+    "itrlab.document.sections": "itrlab.report.sections",
+    "itrlab.eif:ipw_formula": "itrlab._released:ipw_formula",
+    "itrlab.eif:outcome_regression_formula": "itrlab._released:outcome_regression_formula",
+    "itrlab.files.write:write_recommendations": (
+        "itrlab.report.recommendations:write_recommendations"
+    ),
+    "itrlab.honest": "itrlab.inference.honest",
+    "itrlab.imputation": "itrlab.nuisance.imputation",
+    "itrlab.inference": "itrlab.inference.standard_errors",
+    "itrlab.inference.agreement": "itrlab.inference.specification",
+    "itrlab.inference.agreement:Gap": "itrlab.inference.specification:Difference",
+    "itrlab.inference.agreement:gap_sizes": "itrlab.inference.specification:difference_sizes",
+    "itrlab.inference.agreement:gaps": "itrlab.inference.specification:differences",
+    "itrlab.inference.answer": "itrlab.inference.decision itrlab.inference.open_gain",
+    "itrlab.inference.diagnostics": (
+        "itrlab.diagnostics.checks itrlab.diagnostics.weights itrlab.diagnostics.follow_up"
+    ),
+    "itrlab.inference.follow_up": (
+        "itrlab.diagnostics.follow_up itrlab.nuisance.product_limit itrlab.estimators"
+    ),
+    "itrlab.inference.overlap": "itrlab.diagnostics.overlap",
+    "itrlab.inference.unfollowed": "itrlab.diagnostics.censoring_positivity",
+    "itrlab.inputs.gaps": "itrlab.inputs.missing",
+    "itrlab.inputs.gaps:Gaps": "itrlab.inputs.missing:MissingValues",
+    "itrlab.inputs.suspects": "itrlab.inputs.outliers",
+    "itrlab.inputs.tables:reading": "itrlab.inputs.record:reading",
+    "itrlab.learning": "itrlab.search.rule_class",
+    "itrlab.methods": "itrlab.report.methods",
+    "itrlab.newton": "itrlab._support.newton",
+    "itrlab.nuisance.expectation:backward_recursion": "itrlab.identification:expected_outcome",
+    "itrlab.options": "itrlab.app.options",
+    "itrlab.parallel": "itrlab._support.parallel",
+    "itrlab.plots.diagnostics": "itrlab.report.plots.diagnostics",
+    "itrlab.plots.effects": "itrlab.report.plots.effects",
+    "itrlab.plots.fonts": "itrlab.report.plots.fonts",
+    "itrlab.plots.over_time": "itrlab.report.plots.over_time",
+    "itrlab.plots.results": "itrlab.report.plots.results",
+    "itrlab.plots.simulations": "itrlab.report.plots.simulations",
+    "itrlab.plots.style": "itrlab.report.plots.style",
+    "itrlab.plots.trees": "itrlab.report.plots.trees",
+    "itrlab.project": "itrlab._support.project",
+    "itrlab.publishing": "itrlab.app",
+    "itrlab.publishing.book": "itrbook.build",
+    "itrlab.publishing.html": "itrlab.app.html",
+    "itrlab.publishing.kernel": "itrlab.app.kernel",
+    "itrlab.publishing.notebooks": "itrlab.app.notebooks",
+    "itrlab.publishing.parameters": "itrlab.app.parameters",
+    "itrlab.report": "itrlab.report.words itrlab.report.html",
+    "itrlab.report.doubts": "itrlab.report.warnings",
+    "itrlab.search": "itrlab.search.genetic",
+    "itrlab.search.genetic": "itrlab.search.linear itrlab.genetic itrlab.search.landscape",
+    "itrlab.search.landscape": "itrlab.genetic",
+    "itrlab.search.shrinkage:Effect": "itrlab.search.shrinkage:Cate",
+    "itrlab.search.shrinkage:predict_benefit": "itrlab.search.shrinkage:predict_cate",
+    "itrlab.sensitivity": "itrlab.inference.sensitivity",
+    "itrlab.simulation.advice_studies": "itrbook.experiments.advice_studies",
+    "itrlab.simulation.advising": "itrbook.experiments.advising",
+    "itrlab.simulation.bands": "itrbook.experiments.bands",
+    "itrlab.simulation.honesty": "itrbook.experiments.honesty",
+    "itrlab.simulation.orthogonality": "itrbook.experiments.orthogonality",
+    "itrlab.simulation.published": "itrbook.experiments.published",
+    "itrlab.simulation.several_arms": "itrbook.experiments.several_arms",
+    "itrlab.simulation.small_trials": "itrbook.experiments.small_trials",
+    "itrlab.simulation.studies": "itrbook.experiments.studies",
+    "itrlab.simulation.subgroups": "itrbook.experiments.subgroups",
+    "itrlab.storage": "itrlab._support.storage",
+    "itrlab.trees": "itrlab.search.trees",
 }
-_HOMES = {f"itrlab.{old}": [f"itrlab.{new}" for new in homes] for old, homes in MOVED.items()}
-
-
-class _Redirect:
-    """Answers an import of an old path with the new module itself, loaded only when asked for."""
-
-    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if name in _HOMES else None  # type: ignore[arg-type]
-
-    def create_module(self, spec: ModuleSpec) -> None:
-        return None
-
-    def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = import_module(_HOMES[module.__name__][0])
-
-
-def _moved_name(module: str, name: str) -> Any:
-    """Find what a module that still exists used to hold: a module, or a name."""
-    if f"{module}.{name}" in _HOMES:
-        return import_module(f"{module}.{name}")
-    homes = list(map(import_module, _HOMES.get(module, [])))
-    if name == "__all__":  # for `from module import *`
-        return [n for home in [sys.modules[module], *homes] for n in vars(home) if n[0] != "_"]
-    for home in homes:
-        if hasattr(home, name) and not name.startswith("__"):
-            return getattr(home, name)
-    raise AttributeError(f"module {module!r} has no attribute {name!r}")
-
-
-def install() -> None:
-    """Make the old paths work. Call it once the modules that still exist have been imported."""
-    for name in ["itrlab", *_HOMES]:
-        if name in sys.modules and sys.modules[name].__name__ == name:
-            vars(sys.modules[name])["__getattr__"] = partial(_moved_name, name)
-    sys.meta_path.insert(0, _Redirect())

@@ -8,7 +8,6 @@ import re
 import sys
 from collections.abc import Sequence
 from dataclasses import fields
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +15,13 @@ import pandas as pd
 
 from itrlab import __version__
 from itrlab._support.storage import require_writable
-from itrlab.app.options import CONDITIONS, KINDS, READING, REQUIRED, Options, convert, repeated
+from itrlab.app import book_commands
+from itrlab.app.options import CONDITIONS, KINDS, READING, REQUIRED, Options, repeated
 from itrlab.errors import InputError
 from itrlab.files.read import read_patients, split_sheet
 from itrlab.files.write import ADVICE, apart, as_csv, output_format, with_columns, write_table
-from itrlab.inputs.tables import own_names, reading
+from itrlab.inputs.record import TableRecord, reading
+from itrlab.inputs.tables import own_names
 from itrlab.report.applied import applied
 from itrlab.report.words import as_text, messages_text
 from itrlab.rules import load_rule
@@ -36,7 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = parser().parse_args(argv)
     for name, values in vars(args).pop("given", {}).items():
         setattr(args, name, repeated("--" + name.replace("_", "-"), name, values))
-    terms = {_run: "yaml" if getattr(args, "f", None) else "pairs", _book: "python"}
+    terms = {_run: "yaml" if getattr(args, "f", None) else "pairs", book_commands.book: "python"}
     with speaking(terms.get(args.action, "flags")):
         return _carry_out(args)
 
@@ -122,19 +123,19 @@ def parser() -> argparse.ArgumentParser:
     run.add_argument("--jobs", metavar="N", help="short for -p jobs N")
     run.add_argument("--scheduler", metavar="ADDRESS", help="short for -p scheduler ADDRESS")
 
-    book = command(_book)
+    book = command(book_commands.book)
     book.add_argument("--out", metavar="DIR", default="_build/html", help="(_build/html)")
     book.add_argument("--repository", metavar="URL", help="a public one, for launch buttons")
     book.add_argument("--branch", metavar="NAME", default="main", help="of the repository (main)")
 
-    exercises = command(_exercises)
+    exercises = command(book_commands.exercises)
     exercises.add_argument("--out", metavar="DIR", required=True, help="for the notebooks")
     exercises.add_argument("--instructor", action="store_true", help="include the solutions")
     exercises.add_argument(
         "--marked", action="store_true", help="write four assignments instead, for nbgrader"
     )
 
-    simulate = command(_simulate)
+    simulate = command(book_commands.simulate)
     simulate.add_argument("name", metavar="NAME", help="such as misspecification or honest")
     simulate.add_argument("--out", metavar="FILE", help="the results (runs/NAME.csv)")
     simulate.add_argument("--replicates", type=int, metavar="N", help="(as in the book)")
@@ -207,7 +208,7 @@ def _apply(args: argparse.Namespace) -> None:
     advised = rule.advise(patients, args.missing)
     added = pd.concat([advised.drop(columns=ADVICE), apart(advised[ADVICE], patients)], axis=1)
     table = with_columns(patients, added)
-    separator = patients.attrs.get("separator", ",")
+    separator = TableRecord.of(patients).separator
     if args.out:
         write_table(table, args.out, separator)
     else:
@@ -230,40 +231,3 @@ def _run(args: argparse.Namespace) -> int:
         return 1
     print("\n".join(f"Wrote {path}" for path in written))
     return 0
-
-
-def _book(args: argparse.Namespace) -> int:
-    """Build the book, running every page."""
-    from itrlab.app.book import build_book
-
-    if not build_book(Path(args.out), args.repository, args.branch):
-        print("itrlab: the build failed, and no output was changed. See above.", file=sys.stderr)
-        return 1
-    print(f"Open {Path(args.out) / 'index.html'}")
-    return 0
-
-
-def _exercises(args: argparse.Namespace) -> None:
-    """Write a notebook of exercises for each chapter, or a course of marked assignments."""
-    from itrlab.course.assignments import write_course
-    from itrlab.course.worksheets import write_worksheets
-
-    out = Path(args.out)
-    written = write_course(out) if args.marked else write_worksheets(out, args.instructor)
-    for path, is_new in written.items():
-        print(f"Wrote {path}" if is_new else f"Kept {path}, which is already there")
-    if args.marked:
-        print("These hold the solutions, so do not hand them out.")
-        if not find_spec("nbgrader"):
-            print('Install nbgrader: in the project\'s folder, run pip install -e ".[marking]"')
-        print(f"For the students' version, run in {out}: nbgrader generate_assignment a1_censoring")
-
-
-def _simulate(args: argparse.Namespace) -> None:
-    """Repeat, or resume, one of the book's stored simulations."""
-    from itrlab.simulation.studies import repeat
-
-    path = args.out or f"runs/{args.name}.csv"
-    jobs = convert("jobs", args.jobs, int)
-    run = repeat(args.name, path, args.replicates, args.seed, jobs, args.scheduler)
-    print(f"{run.provenance}\nThe results are in {path}")

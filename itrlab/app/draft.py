@@ -19,11 +19,13 @@ from itrlab.inputs import filters, repeats
 from itrlab.inputs.columns import NO, YES, find, key, match, tidy
 from itrlab.inputs.covariates import learn_covariate
 from itrlab.inputs.dates import days_between
-from itrlab.inputs.suspects import odd_values
-from itrlab.inputs.tables import SOURCE, TARGET, code_list, missing_codes, own_names, reading
+from itrlab.inputs.outliers import odd_values
+from itrlab.inputs.record import TableRecord, reading
+from itrlab.inputs.tables import SOURCE, TARGET, code_list, missing_codes, own_names
 from itrlab.terms import as_yaml, in_users_terms
 
 _PLAIN_EVENTS = ("event", "died", "dead", "death", "relapsed", "recurred")
+_NOT_IN_TARGET = "not in the target"
 _PLAIN_ARMS = ("treated", "treatment", "treat", "trt", "arm", "rx", "tx")
 
 
@@ -64,7 +66,7 @@ class Draft:
         self.where = filters.conditions(options.where, source)
         self.profiles = self.described(self.where)
         self.roles = {role: self.choose(role) for role in ("time", "event", "treatment")}
-        if (arm := self.roles["treatment"]) and arm.gaps:  # such patients were not randomised
+        if (arm := self.roles["treatment"]) and arm.missing:  # such patients were not randomised
             self.where.append(f"{arm.name}!=NA")
             self.profiles = self.described(self.where)
             self.roles = {role: one and self.named(one.name) for role, one in self.roles.items()}
@@ -121,11 +123,11 @@ class Draft:
                 file, part = split_sheet(given)
                 with suppress(ValueError):  # on another drive there is no relative path
                     file = Path(os.path.relpath(file.resolve(), path.resolve().parent))
-                self.line(name, file.as_posix() + f"#{part}" * bool(part))
+                self.line(name, f"{file.as_posix()}#{part}" if part else file.as_posix())
         for name in ("decimal", "encoding", "na_values", "target_columns", "target_where"):
             if (value := getattr(self.options, name)) is not None:
                 self.line(name, code_list(value) if isinstance(value, list) else value)
-        for note in [note for frame in frames for note in frame.attrs.get("file_notes", [])]:
+        for note in [note for frame in frames for note in TableRecord.of(frame).all_notes]:
             self.comment(in_users_terms(note, "yaml"))
 
     def described(self, where: list[str]) -> list[Profile]:
@@ -206,7 +208,7 @@ class Draft:
         try:
             return days_between(start.column, time.column)[0]
         except InputError as error:
-            if "--date-order" in error.args[0]:
+            if error.code == "ambiguous_dates":
                 self.blank("date_order", "dmy if the day comes first, or mdy if the month does.")
             return None
 
@@ -219,7 +221,7 @@ class Draft:
             event.plain_name.rpartition("_")[2] in _PLAIN_EVENTS and "no" not in event.plain_name
         )
         if not (plain and set(map(key, event.labels)) <= YES | NO):
-            cdisc = " In CDISC's data, 0 is the event." * (key(event.name) == "cnsr")
+            cdisc = " In CDISC's data, 0 is the event." if key(event.name) == "cnsr" else ""
             self.blank("event_value", f"which of {event.levels} is the event?{cdisc}")
         if len(event.labels) > 2 and key(event.name) != "cnsr":
             self.comment(
@@ -249,7 +251,7 @@ class Draft:
         taken = [*roles, self.patient, self.endpoint]
         for role in [role for role, one in self.roles.items() if not one]:
             taken += guesses.candidates(role, self.profiles)
-        chosen, left, gappy = list[Profile](), [], []
+        chosen, left, incomplete = list[Profile](), {}, []
         self.lines.append("")
         for one in self.profiles:
             if one in taken or one.kind not in ("number", "text"):
@@ -259,33 +261,34 @@ class Draft:
                 reason = "it differs between a patient's rows"
             theirs = reason or self.in_target(one)
             if isinstance(theirs, str):
-                left.append(f"{one.name} ({theirs})")
+                left[one.name] = theirs
                 continue
             chosen.append(one)
-            gappy += [one.name] * bool(one.gaps or (theirs and theirs.gaps))
+            if one.missing or (theirs and theirs.missing):
+                incomplete.append(one.name)
             for own in filter(None, [one, theirs]):
-                self.suspects(one.name, own)
+                self.outliers(one.name, own)
         self.comment("Keep only what was measured before treatment: no file shows when that was.")
         if chosen:
             self.line("covariates", [one.name for one in chosen])
         else:
             self.blank("covariates", "a list of baseline columns, such as [age, sex].")
         if left:
-            self.comment(f"Left out: {'; '.join(left)}.")
-        if any(reason.endswith("(not in the target)") for reason in left):
+            self.comment(f"Left out: {'; '.join(f'{name} ({why})' for name, why in left.items())}.")
+        if _NOT_IN_TARGET in left.values():
             self.comment("If the target calls one otherwise, add target_columns: [ours=theirs]")
-        if gappy:
-            self.comment(f"Values are missing in {listing(gappy, 30)}.")
+        if incomplete:
+            self.comment(f"Values are missing in {listing(incomplete, 30)}.")
             self.line("missing", "impute")
-        if blank := [f"{one.name} ({one.gaps:,})" for one in roles if one.gaps]:
-            self.comment(f"Outcomes are never imputed, so fill in the gaps of {joined(blank)}.")
+        if blank := [f"{one.name} ({one.missing:,})" for one in roles if one.missing]:
+            self.comment(f"Outcomes are never imputed, so fill in the blanks of {joined(blank)}.")
 
-    def suspects(self, name: str, one: Profile) -> None:
+    def outliers(self, name: str, one: Profile) -> None:
         """Point out the values of a covariate that may be codes, or in other units."""
-        for text, codes in () if one.numbers is None else odd_values(one.column, one.numbers):
-            line = as_yaml([f"{name}={code}" for code in codes])
-            hint = f" If it means missing, add na_values: {line}" * bool(codes)
-            self.comment(f"{text.partition(': see')[0]}.{hint}")
+        for odd in () if one.numbers is None else odd_values(one.column, one.numbers):
+            line = as_yaml([f"{name}={code}" for code in odd.codes])
+            hint = f" If it means missing, add na_values: {line}" if odd.codes else ""
+            self.comment(f"{odd.finding}.{hint}")
 
     def in_target(self, one: Profile) -> Profile | str | None:
         """Return the target's column for a covariate, or why that cannot serve."""
@@ -294,9 +297,9 @@ class Draft:
         try:
             theirs = guesses.profile(find(self.target, one.name, TARGET))
         except InputError:
-            return "not in the target"
-        if theirs.gaps > guesses.MOST_GAPS * len(theirs.codes):
-            return f"{theirs.gaps / len(theirs.codes):.0%} missing in the target"
+            return _NOT_IN_TARGET
+        if theirs.missing > guesses.MOST_MISSING * len(theirs.codes):
+            return f"{theirs.missing / len(theirs.codes):.0%} missing in the target"
         covariate = learn_covariate(one.name, one.column, [])
         try:
             covariate.encode(theirs.column)
@@ -331,7 +334,7 @@ def _profiles(frame: pd.DataFrame, role: str) -> list[Profile]:
     """Describe each column that has a name of its own."""
     names = [name for name in frame.columns if name and list(frame.columns).count(name) == 1]
     if not names:
-        raise InputError(f"No column of {frame.attrs['name']} has a name. Add a header row.")
+        raise InputError(f"No column of {TableRecord.of(frame).name} has a name. Add a header row.")
     return [guesses.profile(find(frame, name, role, as_written=True)) for name in names]
 
 

@@ -8,15 +8,16 @@ import numpy as np
 import pandas as pd
 
 from itrlab._support.arrays import Array
+from itrlab.diagnostics.follow_up import FEW_AT_RISK
 from itrlab.errors import InputError, listing
-from itrlab.inference.follow_up import FEW_AT_RISK
 from itrlab.inputs.columns import NO, YES, Column, key
 from itrlab.inputs.covariates import is_centre_name, is_patient_name, learn_covariate
 from itrlab.inputs.dates import looks_like_dates
 from itrlab.inputs.outcomes import MOST_ARMS
 from itrlab.inputs.repeats import identities
+from itrlab.nuisance.product_limit import product_limit
 
-MOST_LEVELS, MOST_GAPS = 12, 0.2  # of a covariate that is proposed
+MOST_LEVELS, MOST_MISSING = 12, 0.2  # of a covariate that is proposed
 FAIR_CHANCE = 0.3  # of being followed to the proposed horizon
 _UNIT = "(day|week|month|year)s?"
 # For each role, the surest names come first. Those of CDISC's ADTTE lead.
@@ -72,7 +73,7 @@ class Profile:
         return re.sub(r"[\W_]+", "_", key(self.name)).strip("_")
 
     @property
-    def gaps(self) -> int:
+    def missing(self) -> int:
         """The number of missing values."""
         return int(np.count_nonzero(self.codes < 0))
 
@@ -90,8 +91,8 @@ class Profile:
             values = f"{np.nanmin(self.numbers):.6g} to {np.nanmax(self.numbers):.6g}"
         elif self.kind in ("number", "text") and len(self.labels) <= MOST_LEVELS:
             values = self.levels
-        gaps = f"; {self.gaps:,} missing" * bool(self.gaps)
-        return "empty" if self.kind == "empty" else f"{self.kind}: {values}{gaps}"
+        blanks = f"; {self.missing:,} missing" if self.missing else ""
+        return "empty" if self.kind == "empty" else f"{self.kind}: {values}{blanks}"
 
 
 def profile(column: Column) -> Profile:
@@ -163,14 +164,12 @@ def objection(one: Profile, roles: list[Profile], chosen: list[Profile]) -> str 
     later = _LATER.search(name) or any(re.fullmatch(pattern, name) for pattern in outcome_names)
     if later and not _EARLIER.search(name):
         return "by its name, not a baseline measurement"
-    if one.gaps > MOST_GAPS * len(one.codes):
-        return f"{one.gaps / len(one.codes):.0%} missing"
+    if one.missing > MOST_MISSING * len(one.codes):
+        return f"{one.missing / len(one.codes):.0%} missing"
     try:
         levels = learn_covariate(one.name, one.column, []).levels
     except InputError as error:
-        return re.split(r",? (?:but see|as in|and looks)", str(error))[0].replace(
-            f"The {one.column.place}", "it"
-        )
+        return error.brief or str(error)
     if len(levels) > MOST_LEVELS:
         return f"{len(levels)} levels"
     for other in [*roles, *chosen]:
@@ -188,10 +187,9 @@ def horizon(time: Array, censored: Array, groups: Array) -> tuple[float, float]:
     good, longest = [], []
     for group in set(groups[(groups >= 0) & ~np.isnan(time)]):
         rows = (groups == group) & ~np.isnan(time)
-        order = np.argsort(time[rows], kind="stable")
-        ends, at_risk = time[rows][order], np.arange(rows.sum(), 0, -1)
-        followed = np.cumprod(np.append(1, 1 - censored[rows][order] / at_risk))[:-1]
-        enough = at_risk >= min(FEW_AT_RISK, len(ends) / 2)
+        ends, at_risk, uncensored, _ = product_limit(time[rows], censored[rows])
+        followed = np.append(1, uncensored[:-1])  # the reverse Kaplan-Meier curve, just before
+        enough = at_risk >= min(FEW_AT_RISK, rows.sum() / 2)
         good.append(ends[enough & (followed >= FAIR_CHANCE)][-1])
         longest.append(ends[-1])
     best = float(min(good, default=0))

@@ -7,7 +7,7 @@ from pathlib import Path
 from nbconvert import HTMLExporter
 from nbformat import NotebookNode, v4
 
-from itrlab.course.markup import plain_links, title
+from itrlab.app.markdown import plain_links, title
 
 _STYLE = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
 

@@ -4,6 +4,7 @@ import codecs
 import re
 
 from itrlab.errors import InputError
+from itrlab.inputs.record import TableRecord
 
 _BOMS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -43,7 +44,7 @@ def require_encoding(encoding: str) -> str:
     return codecs.lookup(encoding).name
 
 
-def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, dict]:
+def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, TableRecord]:
     """Return the text, and what its table should remember of its encoding.
 
     One stated encoding serves several files, so a file that is plainly Unicode is read as that.
@@ -71,8 +72,8 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, di
             "export the file again."
         )
     if encoding and not text.isascii():
-        return text, {"stated_encoding": used.removesuffix("-sig")}
-    return text, {} if own or encoding else {"file_notes": [guessed(name, text)]}
+        return text, TableRecord(stated_encoding=used.removesuffix("-sig"))
+    return text, TableRecord(encoding_guess=None if own or encoding else guessed(name, text))
 
 
 def _plain_encoding(data: bytes, stated: str | None) -> str | None:

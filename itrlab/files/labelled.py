@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,9 @@ import pandas as pd
 
 from itrlab.files.encodings import guessed
 from itrlab.files.packed import MOST_BYTES, require_small
-from itrlab.inputs.columns import column_facts, key, show, tidy
+from itrlab.inputs.columns import key, show, tidy
 from itrlab.inputs.precision import widened
+from itrlab.inputs.record import ColumnRecord, TableRecord
 from itrlab.inputs.tables import items
 
 READERS = {"Stata": "dta", "SPSS": "sav", "SAS": "sas7bdat", "SAS transport": "xport"}
@@ -21,24 +23,24 @@ def read_labelled(
 ) -> pd.DataFrame:
     """Read such a file. A number among the user's missing `codes` needs no label, and gets none."""
     frame, meta = _read(data, kind, name, encoding)
-    columns, facts = {}, {}
+    columns, records = {}, {}
     own = [code.rpartition("=") for code in items(codes)]
     for column, cells in frame.items():
         if meta.readstat_variable_types[column] == "float":
             cells = pd.Series(widened(cells.to_numpy(float)), cells.index)
-        known: dict[str, Any] = {}
+        declared, value_labels = [], {}
         if spans := meta.missing_ranges.get(column):  # SPSS's own codes for a missing value
             absent = np.any([cells.between(span["lo"], span["hi"]) for span in spans], axis=0)
-            known["declared"] = [show(cell) for cell in cells[absent].unique()]
+            declared = [show(cell) for cell in cells[absent].unique()]
             cells = cells if as_text else cells.mask(absent)
         if labels := meta.variable_value_labels.get(column):
             named = [code for where, _, code in own if key(where) in ("", key(column))]
-            cells = _with_labels(cells, labels, set(map(key, named + known.get("declared", []))))
-            known["value_labels"] = {show(code): tidy(label) for code, label in labels.items()}
-        columns[column], facts[tidy(column)] = _whole(cells) if as_text else cells, known
-    table = pd.DataFrame(columns)
-    table.attrs = frame.attrs | column_facts(facts)
-    return table
+            cells = _with_labels(cells, labels, set(map(key, named + declared)))
+            value_labels = {show(code): tidy(label) for code, label in labels.items()}
+        columns[column] = _whole(cells) if as_text else cells
+        if declared or value_labels:
+            records[tidy(column)] = ColumnRecord(declared=declared, value_labels=value_labels)
+    return replace(TableRecord.of(frame), columns=records, file_mark=None).on(pd.DataFrame(columns))
 
 
 def _read(data: bytes, kind: str, name: str, encoding: str | None) -> tuple[pd.DataFrame, Any]:
@@ -66,9 +68,8 @@ def _read(data: bytes, kind: str, name: str, encoding: str | None) -> tuple[pd.D
     texts = [frame.columns, *(c.dropna().unique() for _, c in frame.select_dtypes(object).items())]
     texts += [labels.values() for labels in meta.variable_value_labels.values()]
     if word := next((str(s) for part in texts for s in part if not str(s).isascii()), ""):
-        frame.attrs = (
-            {"stated_encoding": encoding} if encoding else {"file_notes": [guessed(name, word)]}
-        )
+        guess = None if encoding else guessed(name, word)
+        frame = TableRecord(stated_encoding=encoding, encoding_guess=guess).on(frame)
     return frame, meta
 
 

@@ -2,10 +2,10 @@
 
 import hashlib
 import io
-import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +17,10 @@ from itrlab.files.labelled import READERS, read_labelled
 from itrlab.files.packed import MOST_BYTES, STREAMS, require_small, unpack
 from itrlab.files.text import read_delimited
 from itrlab.files.workbooks import read_sheet
-from itrlab.inputs.columns import decimal_marks, key, tidy
+from itrlab.inputs.columns import key, tidy
+from itrlab.inputs.record import TableRecord, from_parquet
 from itrlab.inputs.tables import code_list, from_arrow
 
-# These attrs belong to one reading of one file, so Parquet must not pass them on.
-_SETTINGS = {"name", "own_names", "missing_codes", "given_codes", "keep_case", "date_order"}
-_SETTINGS |= {"column_facts", "file_notes", "stated_encoding"}
 _STARTS = {
     rb"PK\x03\x04|\xd0\xcf\x11\xe0": "Excel",
     rb"HEADER RECORD\*{7}LIB": "SAS transport",
@@ -107,13 +105,9 @@ def read_table(
             f"{path} cannot be read as {kind} ({type(error).__name__}). It may be damaged or "
             "protected. Save it again, or export it as CSV."
         ) from None
-    marks = {"file_mark": None} | decimal_marks(frame)
-    if decimal is not None:
-        marks = marks | {"stated_mark": decimal}
-    attrs = frame.attrs | {"name": name, "decimal_marks": marks, "given_codes": codes}
-    frame = _trim(frame)
-    frame.attrs = attrs
-    return frame
+    record = TableRecord.of(frame)
+    mark = decimal or record.stated_mark
+    return replace(record, name=name, stated_mark=mark, given_codes=codes).on(_trim(frame))
 
 
 def read_patients(
@@ -127,8 +121,7 @@ def read_patients(
     given = None if na_values is None else code_list(na_values)
     codes = [*code_list(remembered), *(given or [])]
     table = read_table(path, decimal, as_text=True, encoding=encoding, na_values=codes)
-    table.attrs["given_codes"] = given
-    return table
+    return replace(TableRecord.of(table), given_codes=given).on(table)
 
 
 def split_sheet(path: str | Path) -> tuple[Path, str]:
@@ -171,14 +164,7 @@ def _read_parquet(data: bytes, name: str, as_text: bool) -> pd.DataFrame:
     if not (as_text or table.schema.pandas_metadata):
         gappy = (name for name, cells in frame.items() if cells.dtype == "Int64")
         frame = frame.astype({n: float for n in gappy if (frame[n].abs() < 2**53).all()})
-    frame = frame.reset_index(drop=not any(frame.index.names))
-    frame.attrs = without_settings(json.loads(stored))
-    return frame
-
-
-def without_settings(attrs: dict[str, Any]) -> dict[str, Any]:
-    """Return the attrs that a file may keep."""
-    return {name: value for name, value in attrs.items() if name not in _SETTINGS}
+    return from_parquet(frame.reset_index(drop=not any(frame.index.names)), stored)
 
 
 def _trim(frame: pd.DataFrame) -> pd.DataFrame:
@@ -208,6 +194,7 @@ def checksums(files: Mapping[str, str | Path | None]) -> pd.DataFrame:
             if path.is_file():
                 with path.open("rb") as file:
                     digest = hashlib.file_digest(file, "sha256").hexdigest()
-                rows[role] = path.name + f"#{part}" * bool(part), path.stat().st_size, digest
+                shown = f"{path.name}#{part}" if part else path.name
+                rows[role] = shown, path.stat().st_size, digest
     columns = ["File", "Bytes", "SHA-256"]
     return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("Role")

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from statistics import mode
@@ -23,7 +24,8 @@ from itrlab.files.layout import (
     ragged,
     rows_of,
 )
-from itrlab.inputs.columns import column_facts, key, tidy
+from itrlab.inputs.columns import key, tidy
+from itrlab.inputs.record import ColumnRecord, TableRecord
 
 
 def read_delimited(
@@ -38,7 +40,7 @@ def read_delimited(
 
     `as_text` is true, or lists the columns to leave as text. `keep_words` leaves NA in text alone.
     """
-    text, settings = decode(data, name, encoding)
+    text, record = decode(data, name, encoding)
     hint = re.match(rf'"?sep=([\t;,|])"?[\t;,|]*{BREAK}', text)  # a line that Excel understands
     table = text[hint.end() :] if hint else text
     try:
@@ -51,9 +53,12 @@ def read_delimited(
             f"{name} cannot be read as a table ({str(error).strip()}). Look for a stray quotation "
             "mark or separator, counting lines from below the header."
         ) from None
-    frame.attrs |= settings | {"decimal_marks": {"file_mark": layout.decimal_mark}}
-    frame.attrs["separator"] = ";" if layout.separator == ";" else ","  # for a table written back
-    return frame
+    return replace(
+        record,
+        columns=TableRecord.of(frame).columns,
+        separator=";" if layout.separator == ";" else ",",
+        file_mark=layout.decimal_mark,
+    ).on(frame)
 
 
 def _mended(table: str, separator: str) -> str:
@@ -133,8 +138,8 @@ def _read_body(
     frame = frame.iloc[:, : len(layout.header)].set_axis(layout.header, axis=1)
     frame.index += layout.first_row
     frame = without_blank_rows(frame, frame.index.isin(blank))
-    frame.attrs = column_facts({own: {"blanked": ["NA"]} for own in blanked if not keep_words})
-    return frame
+    columns = {own: ColumnRecord(blanked=["NA"]) for own in blanked if not keep_words}
+    return TableRecord(columns=columns).on(frame)
 
 
 def _has_padding(body: str, separator: str) -> bool:

@@ -16,7 +16,8 @@ from itrlab.errors import InputError, listing
 from itrlab.files.layout import LOOK_AHEAD, filled, header_row
 from itrlab.files.packed import require_small
 from itrlab.files.text import without_blank_rows
-from itrlab.inputs.columns import column_facts, key, tidy
+from itrlab.inputs.columns import key, tidy
+from itrlab.inputs.record import ColumnRecord, TableRecord
 
 ERRORS = ["#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A"]
 MOST_ROWS, MOST_CHARACTERS = 1_048_575, 32_767
@@ -45,15 +46,15 @@ def read_sheet(data: bytes, name: str, sheet: str, as_text: bool) -> pd.DataFram
     hidden = frame.index.intersection(_hidden_rows(data, title))
     if not as_text:
         frame = frame.mask(frame.isin(ERRORS), None).infer_objects()
-    if as_text:
-        frame.attrs = column_facts({tidy(own): {"declared": ERRORS} for own in frame.columns})
+    columns = {tidy(own): ColumnRecord(declared=ERRORS) for own in frame.columns if as_text}
+    notes = []
     if len(hidden):
-        frame.attrs["file_notes"] = [
+        notes = [
             f"The sheet of {name} hides {len(hidden):,} of its {len(frame):,} rows "
             f"({listing(hidden, 5)}), by a filter or by hand. They are all read. To leave them "
             "out of an analysis, state the filter with --where or --target-where."
         ]
-    return frame
+    return TableRecord(columns=columns, file_mark=None, notes=notes).on(frame)
 
 
 def _sheets(data: bytes, name: str) -> dict[str, pd.DataFrame]:

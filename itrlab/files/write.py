@@ -10,11 +10,9 @@ import pandas as pd
 from itrlab._support.storage import replacing
 from itrlab.errors import InputError
 from itrlab.files.packed import STREAMS, pack
-from itrlab.files.read import read_patients, without_settings
 from itrlab.files.workbooks import write_sheet
-from itrlab.inputs.columns import decimal_marks, key, parse_number
-from itrlab.inputs.tables import reading
-from itrlab.result import Result
+from itrlab.inputs.columns import key, parse_number, table_name
+from itrlab.inputs.record import TableRecord, carry_over
 
 ADVICE = ["advice", "advice_basis", "outside_evidence"]
 # An ending that names no format, such as .txt or .out, gets CSV.
@@ -48,10 +46,10 @@ def defuse(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _with_numbers(frame: pd.DataFrame) -> pd.DataFrame:
     """Turn a column of text into numbers only if each is written as before: not 007 or 1.10."""
-    marks, frame = decimal_marks(frame), frame.copy()
-    mark = marks.get("stated_mark") or marks.get("file_mark", ".")
-    if mark == "," and frame.attrs.get("separator") != ";":
-        mark = marks.get("stated_mark")  # elsewhere, 1,5 may be a list
+    record, frame = TableRecord.of(frame), frame.copy()
+    mark = record.stated_mark or record.file_mark
+    if mark == "," and record.separator != ";":
+        mark = record.stated_mark  # elsewhere, 1,5 may be a list
     fraction = rf"([{mark}]\d*[1-9])?" if mark else ""
     for j, (_, cells) in enumerate(frame.items()):
         if cells.dtype == object and pd.api.types.infer_dtype(cells) == "string":
@@ -71,12 +69,10 @@ def with_columns(patients: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:
     for name in added.columns:
         if key(name) in map(key, patients.columns):
             raise InputError(
-                f"{patients.attrs.get('name', 'The table')} already has a column {name!r}. Rename "
+                f"{table_name(patients, 'The table')} already has a column {name!r}. Rename "
                 "or remove it, so that it is not mistaken for the new one."
             )
-    table = pd.concat([patients, added], axis=1)
-    table.attrs = patients.attrs
-    return table
+    return carry_over(patients, pd.concat([patients, added], axis=1))
 
 
 def as_csv(frame: pd.DataFrame, separator: str = ",") -> str:
@@ -119,7 +115,7 @@ def write_table(frame: pd.DataFrame, path: str | Path, separator: str = ",") -> 
             else:
                 text = as_csv(frame, "\t" if suffix in (".tsv", ".tab") else separator)
                 data = encoded(text)
-                inner = Path(path).stem + ".csv" * (not suffix)
+                inner = Path(path).stem if suffix else f"{Path(path).stem}.csv"
                 draft.write_bytes(pack(data, packing, inner) if packing else data)
         except OSError:
             raise
@@ -136,47 +132,7 @@ def _for_parquet(frame: pd.DataFrame) -> pd.DataFrame:
         if kind in ("string", "empty", "mixed-integer")
         or (kind == "mixed" and not frame[name].dropna().map(pd.api.types.is_list_like).all())
     ]
-    table = frame.astype(dict.fromkeys(text, "string"))
-    table.attrs = without_settings(frame.attrs)
-    return table
-
-
-def write_recommendations(
-    result: Result,
-    patients: str | Path,
-    path: str | Path,
-    decimal: str | None = None,
-    encoding: str | None = None,
-) -> None:
-    """Write the file of patients that a result describes, with its advice added.
-
-    A patient who was dropped from the analysis gets a recommendation if the rule's own covariates
-    are known, and if a budget has room for all such patients. A filtered row gets none.
-    """
-    origin, added = result.study.origin, result.recommendations()
-    whole = read_patients(patients, decimal, encoding, origin.na_values)
-    whole = reading(whole, own_names=origin.target_columns, missing_codes=origin.na_values)
-    added = added.iloc[:, int(origin.ids is not None) :].set_axis(whole.index[added.index])
-    table = whole if origin.selected is None else whole[origin.selected]
-    dropped = table.drop(added.index)
-    if len(dropped):
-        others = result.rule.with_evidence(result.evidence).advise(dropped, "skip")
-        treated = result.treated_share * len(added) + others["recommendation"].sum()
-        if result.budget is not None and treated > result.budget * len(table) + 1e-9:
-            others["recommendation"] = pd.array([None] * len(others), "Int64")
-            if result.advice and result.advice.kind == "personalise":
-                others = others.assign(advice=None, advice_basis="dropped, and beyond the budget")
-        added = pd.concat([added, others]).loc[table.index]
-    added["recommendation"] = added["recommendation"].astype("Int64")
-    if not added["imputed"].any():
-        added = added.drop(columns="imputed")
-    if len(table) < len(whole):
-        added = added.reindex(whole.index)
-        added.loc[whole.index.difference(table.index), "advice_basis"] = "removed by the filter"
-    # A long analysis should not fail over a column's name.
-    own, advice = added.drop(columns=ADVICE), added[ADVICE]
-    added = pd.concat([apart(own, whole), apart(advice, whole)], axis=1)
-    write_table(with_columns(whole, added), path, whole.attrs.get("separator", ","))
+    return TableRecord.of(frame).lasting().on(frame.astype(dict.fromkeys(text, "string")))
 
 
 def apart(added: pd.DataFrame, patients: pd.DataFrame) -> pd.DataFrame:

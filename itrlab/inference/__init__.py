@@ -1,3 +1,3 @@
-"""How far to trust a rule: standard errors, the honest value, curves and diagnostics."""
+"""How far to trust a rule: standard errors, the honest value, curves, and the decision."""
 
 from itrlab.inference.standard_errors import Estimate, influence_se, pool

@@ -12,8 +12,8 @@ from scipy.special import betaincinv, ndtr, stdtrit
 from itrlab._support.arrays import Array
 from itrlab.errors import InputError
 from itrlab.estimands import Estimand, SurvivalProbability
-from itrlab.estimators import choose, judge, score
-from itrlab.inference.curves import for_each_cause, supported_times
+from itrlab.estimators import choose, judge
+from itrlab.inference.curves import decisions_of, for_each_cause, over_time, supported_times
 from itrlab.inference.multiplier import Joint
 from itrlab.inference.standard_errors import Z
 from itrlab.nuisance import Nuisances
@@ -102,10 +102,13 @@ def _bands(
     grid, place = np.unique(supported_times(fits, estimator, times), return_inverse=True)
     if not (names and grid.size):
         raise InputError("A band needs at least one rule and one time.")
-    estimands = [estimand_at(max(float(time), 1e-300)) for time in grid]
-    given = [np.array(list(map(score(f, estimator).decisions, rules.values()))) for f in fits]
-    parts, steps = zip(*map(partial(_one_pass, estimator, estimands), fits, given), strict=True)
-    joint, (usual, heavy) = Joint.pooled(parts), np.mean(steps, axis=0).T
+    given = [decisions_of(rules, fit) for fit in fits]
+    one_fit = partial(_estimates, estimator, grid, estimand_at)
+    parts, steps = zip(*map(one_fit, fits, given), strict=True)
+    joint = Joint.pooled(parts)
+
+    # From here on, each array has a row for each rule and a column for each time.
+    usual, heavy = np.mean(steps, axis=0).T
     p, se = (a.reshape(len(grid), -1).T for a in (joint.estimates.clip(0, 1).round(12), joint.se))
     begun = (grid > 0) | study.event[study.time == 0].any()  # before that, nothing is in doubt
     pick = np.eye(p.size).reshape(len(grid), len(names), -1).swapaxes(0, 1)  # each rule's rows
@@ -119,43 +122,56 @@ def _bands(
         below, above = begun * _margins(p[a], se[a], heavy[a], c)
         bands[name, ""] = [monotone(curve) for curve in (p[a], p[a] - below, p[a] + above)]
     for b, a in combinations(range(len(names)), 2):
-        # Newcombe's method adds the two curves' margins as it would their standard errors. Two
-        # curves' jumps blur each other, so a usual step serves, with Student's t for few patients.
-        gap = joint.combined(pick[a] - pick[b])
-        c = stdtrit(1 / usual, ndtr(max(gap.critical_value(seed), Z)))
+        # Two curves' jumps blur each other, so a usual step serves, with Student's t for few
+        # patients.
+        difference = joint.combined(pick[a] - pick[b])
+        c = stdtrit(1 / usual, ndtr(max(difference.critical_value(seed), Z)))
         first, second = (begun * _margins(p[j], se[j], usual[j], c[j]) for j in (a, b))
-        rho = ((se[a] ** 2 + se[b] ** 2 - gap.se**2) / (2 * se[a] * se[b] + 1e-14)).clip(-1, 1)
-        squares = (first - second[::-1]) ** 2 + 2 * (1 - rho) * first * second[::-1]
-        below, above = np.sqrt(squares) * any((d[a] != d[b]).any() for d in given)
+        correlation = (se[a] ** 2 + se[b] ** 2 - difference.se**2) / (2 * se[a] * se[b] + 1e-14)
+        below, above = _newcombe(first, second, correlation.clip(-1, 1))
+        if all((decisions[a] == decisions[b]).all() for decisions in given):
+            below, above = np.zeros((2, len(grid)))  # one rule, under two names
         centre = bands[names[a], ""][0] - bands[names[b], ""][0]
         bands[names[a], names[b]] = [centre, centre - below, centre + above]
-    rows = [
-        (name, over, float(grid[i]), mid[i], min(low[i], mid[i]), max(high[i], mid[i]))
-        for (name, over), curves in bands.items()
-        for mid, low, high in [np.clip(curves, -1 if over else 0, 1)]
-        for i in place
-    ]
+
+    rows = []
+    for (name, over), curves in bands.items():
+        mid, low, high = np.clip(curves, -1 if over else 0, 1)
+        low, high = np.minimum(low, mid), np.maximum(high, mid)
+        rows += [(name, over, float(grid[i]), mid[i], low[i], high[i]) for i in place]
     return pd.DataFrame(rows, columns=["rule", "over", "time", "estimate", "low", "high"])
 
 
-def _one_pass(
-    estimator: str, estimands: list[Estimand], fit: Nuisances, given: Array
+def _newcombe(first: Array, second: Array, correlation: Array) -> Array:
+    """Return the margins below and above a difference, from those of its two curves.
+
+    They add as standard errors would. The difference is low if the first curve is low and the
+    second is high, so each margin of the first meets the opposite one of the second.
+    """
+    opposite = second[::-1]
+    return np.sqrt((first - opposite) ** 2 + 2 * (1 - correlation) * first * opposite)
+
+
+def _estimates(
+    estimator: str,
+    times: Array,
+    estimand_at: Callable[[float], Estimand],
+    fit: Nuisances,
+    decisions: Array,
 ) -> tuple[Joint, list[Array]]:
     """Return the estimates at each time under each rule, and how far one patient moves them."""
     study, steps = fit.study, []
-    followed = given[:, : study.n] == study.treatment
-    weights = followed * (fit.q if estimator == "acw" else 1)
+    follows = decisions[:, : study.n] == study.treatment
+    weights = follows * (fit.q if estimator == "acw" else 1)
     weights = weights / fit.pi[np.arange(study.n), study.treatment]
 
-    def quantities(now: Nuisances) -> Iterator[tuple[float, Array]]:
-        for estimand in estimands:
-            now = now.using(estimand=estimand)
-            seen = weights * estimand.is_complete(study.time, study.event) / now.s_c
+    def quantities() -> Iterator[tuple[float, Array]]:
+        for now, terms in over_time(fit, estimator, decisions, times, estimand_at):
+            seen = weights * now.estimand.is_complete(study.time, study.event) / now.s_c
             steps.append(np.column_stack([_step(weights, 1), _step(seen, 2)]))
-            for terms in map(score(now, estimator).terms, given):
-                yield terms.sum(), terms
+            yield from ((row.sum(), row) for row in terms)
 
-    return Joint.of(fit, estimator, quantities(fit)), steps
+    return Joint.of(fit, estimator, quantities()), steps
 
 
 def _step(weights: Array, power: int) -> Array:

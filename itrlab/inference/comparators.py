@@ -37,6 +37,11 @@ def policy_name(arms: Sequence[str], arm: int) -> str:
     return ("treat none", "treat all")[arm] if len(arms) == 2 else f"{called(arms[arm])} for all"
 
 
+def policy_of(arms: Sequence[str], label: str | None) -> str:
+    """Name the rule that gives everyone the arm with this label. None is the analysis's rule."""
+    return "the rule" if label is None else policy_name(arms, arms.index(label))
+
+
 def value_name(arms: Sequence[str], arm: int) -> str:
     """Name the value of giving everyone the arm at this position."""
     return ("treat_none", "treat_all")[arm] if len(arms) == 2 else f"arm_{arm}"

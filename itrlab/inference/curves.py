@@ -1,18 +1,19 @@
 """Values of rules that are held fixed: side by side, over time, and against a budget."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from itrlab._support.arrays import Array
+from itrlab.diagnostics.censoring_positivity import censoring_positivity
+from itrlab.diagnostics.follow_up import follow_up
 from itrlab.errors import InputError, require_number
 from itrlab.estimands import CAUSES, Estimand, Incidence, SurvivalProbability
-from itrlab.estimators import DOUBLY_ROBUST, choose, score
-from itrlab.inference.follow_up import follow_up, population
+from itrlab.estimators import DOUBLY_ROBUST, choose, population, score
 from itrlab.inference.standard_errors import Estimate, influence_se, pool
-from itrlab.inference.unfollowed import unfollowed_groups
 from itrlab.nuisance import Nuisances
 from itrlab.nuisance.fitted import as_fits
 from itrlab.rules import Rule
@@ -29,16 +30,43 @@ def evaluate(
     policies: Sequence[Policy],
     contrasts: Array | None = None,
 ) -> list[Estimate]:
-    """Estimate values, or contrasts of them, with influence-function errors for ACW and DR."""
-    estimates, variances, robust = [], [], estimator in DOUBLY_ROBUST
+    """Estimate values, or contrasts of them, with influence-function errors for ACW and DR.
+
+    Parameters
+    ----------
+    fits : sequence of Nuisances
+        One fit, or one for each imputation.
+    estimator : str
+        As in `score`.
+    policies : sequence of Rule or float
+        Rules that are held fixed, or shares of patients to treat at random.
+    contrasts : ndarray, optional
+        A row of weights on the policies for each quantity that is wanted.
+
+    Returns
+    -------
+    list of Estimate
+        One for each policy, or else for each contrast.
+    """
+    each = []
     for fit in fits:
         scores = score(fit, estimator)
         decisions = [scores.decisions(p) if isinstance(p, Rule) else p for p in policies]
         terms = np.array(list(map(scores.terms, decisions)))
-        terms = terms if contrasts is None else contrasts @ terms
-        estimates.append(terms.sum(axis=1))
-        variances.append([influence_se(fit, row, estimator) ** 2 for row in terms if robust])
-    return pool(np.array(estimates), np.array(variances) if robust else None)
+        each.append([(fit, terms if contrasts is None else contrasts @ terms)])
+    return _pooled(each, estimator)
+
+
+def _pooled(each: Iterable[Iterable[tuple[Nuisances, Array]]], estimator: str) -> list[Estimate]:
+    """Sum each imputation's rows of terms, find their variances, and combine the imputations."""
+    robust = estimator in DOUBLY_ROBUST
+
+    def summed(fit: Nuisances, row: Array) -> tuple[float, float]:
+        return row.sum(), influence_se(fit, row, estimator) ** 2 if robust else np.nan
+
+    found = [[summed(fit, row) for fit, terms in own for row in terms] for own in each]
+    estimates, variances = np.reshape(found, (len(found), -1, 2)).transpose(2, 0, 1)
+    return pool(estimates, variances if robust else None)
 
 
 def as_row(estimate: Estimate) -> dict[str, float]:
@@ -128,14 +156,32 @@ def _curves(
     estimand_at: Callable[[float], Estimand],
 ) -> pd.DataFrame:
     fits = as_fits(nuisances)
-    estimator, rows = choose(estimator, fits[0].study), []
-    for time in supported_times(fits, estimator, times):
-        estimand = estimand_at(max(float(time), 1e-300))
-        fits = [fit.using(estimand=estimand) for fit in fits]
-        estimates = evaluate(fits, estimator, list(rules.values()))
-        for name, estimate in zip(rules, estimates, strict=True):
-            rows.append({"rule": name, "time": time} | as_row(estimate))
-    return pd.DataFrame(rows)
+    estimator = choose(estimator, fits[0].study)
+    times = supported_times(fits, estimator, times)
+    each = (over_time(f, estimator, decisions_of(rules, f), times, estimand_at) for f in fits)
+    points = zip(product(times, rules), _pooled(each, estimator), strict=True)
+    return pd.DataFrame([{"rule": name, "time": time} | as_row(e) for (time, name), e in points])
+
+
+def decisions_of(rules: Mapping[str, Rule], fit: Nuisances) -> Array:
+    """Return a row of decisions for each rule."""
+    study = fit.study
+    return np.array(
+        [r.for_arms(study.arms).decide(study.x, study.covariates) for r in rules.values()]
+    )
+
+
+def over_time(
+    fit: Nuisances,
+    estimator: str,
+    decisions: Array,
+    times: Iterable[float],
+    estimand_at: Callable[[float], Estimand],
+) -> Iterator[tuple[Nuisances, Array]]:
+    """Make each time the horizon. Yield the fit, and a row of terms for each row of decisions."""
+    for time in times:
+        fit = fit.using(estimand=estimand_at(max(float(time), 1e-300)))
+        yield fit, np.array(list(map(score(fit, estimator).terms, decisions)))
 
 
 def supported_times(
@@ -146,12 +192,14 @@ def supported_times(
     for time in times:
         require_number("Each time of a survival curve", time)
     if (last := max(times, default=0)) > 0:
-        follow_up(fits[0].study, SurvivalProbability(float(last)), [])
+        follow_up(fits[0].study, SurvivalProbability(float(last)))
     for fit in fits:
         # Up to the fitted horizon, the diagnostics have already spoken.
         for time in [float(time) for time in times if time > fit.estimand.horizon]:
-            if failures := unfollowed_groups(fit.study, time, population(fit, estimator), []):
-                raise InputError(f"The survival curves cannot reach time {time:g}. {failures[0]}")
+            for warning in censoring_positivity(fit.study, time, population(fit, estimator)):
+                if warning.fatal:
+                    reach = f"The survival curves cannot reach time {time:g}."
+                    raise InputError(f"{reach} {warning.message}")
     return times
 
 

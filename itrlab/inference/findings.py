@@ -1,4 +1,4 @@
-"""All that one analysis found, before any of it is put into words."""
+"""The numbers of one analysis, before anything is decided or put into words."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -7,17 +7,15 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from itrlab._support.arrays import Array
-from itrlab.advice import Advice, Evidence, for_patients
+from itrlab.diagnostics.checks import Diagnostics
 from itrlab.errors import require_choice, require_two_arms
 from itrlab.estimands import Estimand
-from itrlab.estimators import judge, score
-from itrlab.inference.agreement import Gap
+from itrlab.estimators import judge
 from itrlab.inference.comparators import difference_name, gain_name, rivals, value_name
-from itrlab.inference.diagnostics import Diagnostics
 from itrlab.inference.honest import Honest
 from itrlab.inference.incidence import Incidences, incidence
 from itrlab.inference.sensitivity import Sensitivity
+from itrlab.inference.specification import Difference
 from itrlab.inference.standard_errors import Estimate
 from itrlab.nuisance import Nuisances
 from itrlab.rules import Rule
@@ -29,7 +27,7 @@ from itrlab.terms import in_users_terms
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class Findings:
-    """The numbers of a `Result`, which describes each field. A report reads only these."""
+    """The numbers of a `Result`, which describes each field."""
 
     study: Study
     estimator: str
@@ -46,13 +44,7 @@ class Findings:
     resamples: int = 0
     failed_resamples: int = 0
     relearned: Sequence[Rule] = field(default_factory=list)
-    evidence: Evidence | None = None
-    gaps: Sequence[Gap] = ()
-
-    @property
-    def advice(self) -> Advice | None:
-        """What to do. None if there is no verdict: the honest value is off, or the rule given."""
-        return self.evidence.advice if self.evidence else None
+    gaps: Sequence[Difference] = ()
 
     @property
     def estimand(self) -> Estimand:
@@ -147,6 +139,22 @@ class Findings:
         return {name: self.estimates[f"gain_over_{name}"] for name in self.rivals}
 
     @property
+    def possible_range(self) -> tuple[float, float]:
+        """The least and the greatest value that the estimand can take."""
+        y = self.estimand(np.append(np.linspace(0, self.estimand.horizon, 50), np.inf))
+        return float(y.min()), float(y.max())
+
+    @property
+    def impossible_values(self) -> list[Estimate]:
+        """The values that lie outside that range, which shows a failed analysis."""
+        (low, high), own = self.possible_range, self.value
+        honest = [self.honest.value] if self.honest else []
+        spans = [(e, e.estimate, e.estimate) for e in (*self.arm_values.values(), *honest)]
+        # A maximum is expected to overshoot, so a learned rule's value gets its interval's slack.
+        spans.append((own, *(own.ci if self.rule_class and own.ci else (own.estimate,) * 2)))
+        return [e for e, least, most in spans if most < low - 1e-6 or least > high + 1e-6]
+
+    @property
     def notes(self) -> list[str]:
         """How the data were read, and what the fits had to work around."""
         notes = self.study.notes + [note for fit in self.fits for note in fit.notes]
@@ -154,72 +162,3 @@ class Findings:
             size = self.diagnostics.ess or self.study.n
             notes += self.rule_class.notes(self.scores, size)
         return list(dict.fromkeys(map(in_users_terms, notes)))
-
-    def recommendations(self) -> pd.DataFrame:
-        """Return the advice for each target patient, or source patient without a target.
-
-        ``advice`` is the arm to give, and is missing where the data do not decide. It follows the
-        verdict, whereas ``recommendation`` is the learned rule's choice even if that was rejected.
-        ``outside_evidence`` marks a patient beyond the source's range.
-
-        The index is the row's position in its table, so a dropped row is absent. ``imputed`` marks
-        a patient with an imputed covariate, who gets the decision of most imputations, as far as
-        a budget allows. With `relearn`, ``flip_rate`` is the share of resamples whose rule decides
-        otherwise. If the study has an `id`, that column comes first.
-        """
-        study, x = self.study, self.study.x[self._patients]
-        table = pd.DataFrame(
-            {"recommendation": (votes := self._votes()), "imputed": np.isnan(x).any(axis=1)},
-            index=np.flatnonzero(study.kept_target if study.m else study.kept_source),
-        )
-        if self.relearned:
-            others = np.arange(len(study.arms))[:, None] != votes
-            table["flip_rate"] = (others * self._relearned_shares).sum(axis=0)
-        source = study.x[: study.n]
-        outside = ((x < np.nanmin(source, axis=0)) | (x > np.nanmax(source, axis=0))).any(axis=1)
-        table = table.join(for_patients(self.evidence, table["recommendation"], outside))
-        if (ids := study.origin.ids) is not None:
-            table.insert(0, ids.name, ids.array, allow_duplicates=True)
-        return table
-
-    def _votes(self) -> Array:
-        """Return the arm that most imputations give. Under a budget, the surest go first."""
-        shares = self._shares([self.rule])
-        last_first = np.argsort(-self.study.arm_ranks)  # of two arms, a tie goes to treatment
-        votes = last_first[shares[last_first].argmax(axis=0)]
-        if self.budget is not None and len(self.fits) > 1:
-            tables = [score(fit, self.estimator) for fit in self.fits]
-            weights = np.mean([table.weights[self._patients] for table in tables], axis=0)
-            order = np.argsort(-shares[1], kind="stable")
-            votes[order[weights[order].cumsum() > self.budget + 1e-12]] = 0
-        return votes
-
-    @property
-    def stability(self) -> dict[str, float] | None:
-        """With `relearn`: the mean flip rate, and the share of patients who flip in over 20%."""
-        if not self.relearned:
-            return None
-        flips = self.recommendations()["flip_rate"]
-        weights = self.study.e if self.study.m else None
-        return {
-            "mean_flip_rate": float(np.average(flips, weights=weights)),
-            "unstable_share": float(np.average(flips > 0.2, weights=weights)),
-        }
-
-    @property
-    def _patients(self) -> slice:
-        return slice(self.study.n if self.study.m else 0, None)
-
-    @cached_property
-    def _relearned_shares(self) -> Array:
-        return self._shares(self.relearned)
-
-    def _shares(self, rules: Sequence[Rule]) -> Array:
-        """Return how often these rules, over the imputations, give each arm to each patient."""
-        tables = [fit.study.x[self._patients] for fit in self.fits]
-        arms = np.arange(len(self.study.arms))[:, None]
-        total = np.zeros((len(arms), len(tables[0])))
-        for rule in rules:
-            for x in tables:
-                total += rule.decide(x, self.study.covariates) == arms
-        return total / (len(rules) * len(tables))

@@ -1,4 +1,4 @@
-"""The honest value: learn a rule on some folds, and score it on the patients it never saw."""
+"""The honest value, which is the cross-validated value: each rule is scored on unseen patients."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -12,14 +12,13 @@ from itrlab._support.arrays import Array, child_seed
 from itrlab._support.parallel import Workers
 from itrlab.errors import FitError
 from itrlab.estimators import judge, score
+from itrlab.genetic import MOST_ROWS, Effort
 from itrlab.inference.comparators import gain_name, reported_terms, rivals, totals
+from itrlab.inference.cross_validation import CrossValidation
 from itrlab.inference.standard_errors import Estimate, influence_variances, pool_by_name
 from itrlab.nuisance import Nuisances
-from itrlab.nuisance.folds import Folds, require_rows
-from itrlab.nuisance.imputation import impute_again
+from itrlab.nuisance.folds import require_rows
 from itrlab.rules import Rule
-from itrlab.search.genetic import Effort
-from itrlab.search.landscape import MOST_ROWS
 from itrlab.search.rule_class import RuleClass
 
 # Dozens of rules are learned, and the last decimals of a maximum do not carry to new patients.
@@ -103,28 +102,16 @@ class Honest:
         }
 
 
-def fold_rules(
-    fit: Nuisances,
-    folds: Folds,
-    estimator: str,
-    rule_class: RuleClass,
-    seed: int,
-    gaps: Array | None = None,
-) -> list[Rule]:
-    """Learn a rule for each fold. Every model that touches an outcome is refitted without it.
-
-    `gaps` flags the source's covariates that were imputed, without outcomes. The patients who
-    teach a rule have theirs imputed again, with their own outcomes.
-    """
+def fold_rules(split: CrossValidation, estimator: str, rule_class: RuleClass) -> list[Rule]:
+    """Learn a rule for each fold. Every model that touches an outcome is refitted without it."""
+    folds, seed, m = split.folds, split.blind.seed, split.blind.study.m
     rules, most = [], AUTO_ROWS if rule_class.kind == "auto" else MOST_ROWS
     for fold in range(folds.count):
         rng = np.random.default_rng(child_seed(seed, fold, 0))
-        target = np.flatnonzero((folds.target != fold) | (fit.study.m < 2 * folds.count))
+        target = np.flatnonzero((folds.target != fold) | (m < 2 * folds.count))
         if len(target) > most:
             target = rng.choice(target, most, replace=False)
-        rest = fit.without(folds, fold, target, child_seed(seed, fold, 1))
-        if gaps is not None:
-            rest = seeing_outcomes(rest, gaps[folds.source != fold], child_seed(seed, fold, 3))
+        rest = split.training(fold, target, child_seed(seed, fold, 1), child_seed(seed, fold, 3))
         try:
             table = rule_class.table([rest], estimator)
         except FitError:  # the rest cannot be calibrated alone, so it learns a rule for itself
@@ -133,38 +120,31 @@ def fold_rules(
     return rules
 
 
-def seeing_outcomes(fit: Nuisances, gaps: Array, seed: int) -> Nuisances:
-    """Start again, with the source's `gaps` imputed from these patients' own outcomes."""
-    study = impute_again(fit.study, gaps, seed)
-    return Nuisances(study, fit.estimand, fit.models, fit.seed, fit.folds)
-
-
-def _one_split(
+def _one_repeat(
     fits: Sequence[Nuisances],
     estimator: str,
     rule_class: RuleClass,
-    count: int,
-    gaps: Array | None,
+    folds: int,
+    missing: Array | None,
     seed: int,
     repeat: int,
 ) -> tuple[dict[str, float], dict[str, float], float]:
     """Return one split's estimates, their variances, and the share that its rules treat."""
     fit, seed = fits[repeat % len(fits)], child_seed(seed, repeat)
     study = fit.study
-    folds = Folds.draw(study, count, seed, by_event=False)  # not even the split reads an outcome
+    split = CrossValidation.draw(study, fit.estimand, fit.models, folds, seed, missing)
+    held_out = split.held_out(child_seed(seed, folds))
+    if rule_class.shrunk:  # a little more power; the plain searches keep their released results
+        held_out.pool_propensity()
     # Whatever learned the rule, a doubly robust estimator judges it: outcome regression alone
     # would never look at the held-out outcomes.
     robust = judge(estimator)
-    blind = Nuisances(study, fit.estimand, fit.models, seed, folds)
-    # Imputing without arm and outcome would bring confounding back. Only decisions stay blind.
-    held_out = blind if gaps is None else seeing_outcomes(blind, gaps, child_seed(seed, count))
-    if rule_class.shrunk:  # a little more power; the plain searches keep their released results
-        held_out.pool_propensity()
     scores = score(held_out, robust)
 
-    decisions, fold_of = np.empty(len(study.x), int), np.append(folds.source, folds.target)
-    for fold, rule in enumerate(fold_rules(blind, folds, estimator, rule_class, seed, gaps)):
-        decisions[fold_of == fold] = rule.decide(study.x[fold_of == fold], study.covariates)
+    decisions = np.empty(len(study.x), int)
+    for fold, rule in enumerate(fold_rules(split, estimator, rule_class)):
+        rows = split.rows(fold)
+        decisions[rows] = rule.decide(study.x[rows], study.covariates)
     terms = reported_terms(scores, decisions, rule_class.budget)
     variances = influence_variances(held_out, terms, robust)
     return totals(terms), variances, float(scores.weights @ (decisions > 0))
@@ -178,7 +158,7 @@ def honest_value(
     repeats: int = 10,
     seed: int = 0,
     workers: Workers | None = None,
-    gaps: Array | None = None,
+    missing: Array | None = None,
 ) -> Honest:
     """Estimate what a learned rule is worth, without the optimism of having chosen it.
 
@@ -199,7 +179,7 @@ def honest_value(
         Seeds the splits and the searches.
     workers : Workers, optional
         Where the work runs.
-    gaps : ndarray of shape (n, p), optional
+    missing : ndarray of shape (n, p), optional
         Flags the source's covariates that were imputed.
 
     Returns
@@ -208,8 +188,7 @@ def honest_value(
         The value, its gains and the verdict.
     """
     require_rows("honest_folds", folds, fits[0].study)
-    gaps = gaps if gaps is not None and gaps.any() else None
-    work = partial(_one_split, fits, estimator, rule_class, folds, gaps, seed)
+    work = partial(_one_repeat, fits, estimator, rule_class, folds, missing, seed)
     splits = (workers or Workers()).map(work, range(repeats), "Honest value")
     estimates, variances, shares = map(pd.DataFrame, zip(*splits, strict=True))
     pooled = pool_by_name(estimates, variances)

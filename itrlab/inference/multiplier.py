@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from itrlab._support.arrays import Array
-from itrlab.inference.standard_errors import contributions
+from itrlab.inference.standard_errors import contributions, rubins_rules
 from itrlab.nuisance import Nuisances
 
 DRAWS = 10_000
@@ -39,9 +39,8 @@ class Joint:
     @classmethod
     def pooled(cls, parts: Sequence[Self]) -> Self:
         """Combine imputations, or splits, by Rubin's rules."""
-        each, count = np.array([part.estimates for part in parts]), len(parts)
-        between = (1 + 1 / count) * np.atleast_2d(np.cov(each.T)) if count > 1 else 0
-        return cls(each.mean(axis=0), np.mean([p.covariance for p in parts], axis=0) + between)
+        estimates = np.array([part.estimates for part in parts])
+        return cls(*rubins_rules(estimates, np.array([part.covariance for part in parts])))
 
     @property
     def se(self) -> Array:

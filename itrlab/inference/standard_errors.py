@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from itrlab import acw, eif
 from itrlab._support.arrays import Array, child_seed
 from itrlab._support.newton import Whitener
 from itrlab._support.parallel import Workers
@@ -73,34 +74,24 @@ def influence_se(nuisances: Nuisances, terms: Array, estimator: str = "acw") -> 
     float
         The root of the two independent samples' variances, added.
     """
-    return float(np.linalg.norm(contributions(nuisances, terms, estimator)))
+    if nuisances.study.summary is not None:
+        return float(np.linalg.norm(contributions(nuisances, terms, estimator)))
+    return acw.standard_error(terms, nuisances.study.e)
 
 
 def contributions(fit: Nuisances, terms: Array, estimator: str = "acw") -> Array:
-    """Return each patient's share of the error in a sum of scores.
-
-    They are centred within each sample, so their squares sum to the variance, and the products of
-    two such arrays to a covariance.
-    """
+    """Return each patient's share of the error, as `eif.contributions`, for any kind of target."""
     study = fit.study
-    source, target = terms[: study.n], terms[study.n :]
-    target = _centred(target - study.e * target.sum())
-    if study.summary is not None and estimator == "acw":
-        # Calibration pins the part of the terms that the features explain. That part varies
-        # with the published table, and only the rest with the source.
-        q, g = fit.q, fit.calibration_features.source
-        z, root = np.vstack([np.ones(study.n), Whitener.fit(g)(g)]), np.sqrt(q)
-        scaled = np.divide(source, root, out=np.zeros(study.n), where=root > 0)
-        explained = np.linalg.lstsq((z * root).T, scaled)[0] @ z
-        source = source - q * explained
-        target = root * (explained - q @ explained) / np.sqrt(study.summary.size or np.inf)
-    return np.append(_centred(source), target)
-
-
-def _centred(terms: Array) -> Array:
-    """Subtract the mean, and make up for the degree of freedom that this costs."""
-    count = len(terms)
-    return (terms - terms.mean()) * np.sqrt(count / (count - 1)) if count > 1 else 0 * terms
+    if study.summary is None or estimator != "acw":
+        return eif.contributions(terms, study.e)
+    # Calibration pins the part of the terms that the features explain. That part varies with the
+    # published table, and only the rest with the source.
+    q, g = fit.q, fit.calibration_features.source
+    z, root = np.vstack([np.ones(study.n), Whitener.fit(g)(g)]), np.sqrt(q)
+    scaled = np.divide(terms, root, out=np.zeros(study.n), where=root > 0)
+    explained = np.linalg.lstsq((z * root).T, scaled)[0] @ z
+    table = root * (explained - q @ explained) / np.sqrt(study.summary.size or np.inf)
+    return np.append(eif.contributions(terms - q * explained, study.e), table)
 
 
 def influence_variances(
@@ -168,17 +159,38 @@ def _resample_batch(
     return draws
 
 
-def pool(estimates: Array, variances: Array | None) -> list[Estimate]:
-    """Combine repeated analyses by Rubin's rules: the variance within, plus that between.
+def rubins_rules(estimates: Array, within: Array) -> tuple[Array, Array]:
+    """Return the mean of repeated analyses, and the variance within them plus that between.
 
-    Both arrays have a row for each repetition and a column for each quantity.
+    `estimates` has a row for each repetition. `within` has each one's variances, or else its
+    covariance matrix, and the total has the same form.
     """
-    count, means = len(estimates), np.mean(estimates, axis=0)
+    count, total = len(estimates), np.mean(within, axis=0)
+    if count > 1:
+        between = np.var(estimates, 0, ddof=1) if total.ndim == 1 else np.cov(estimates.T)
+        total = total + (1 + 1 / count) * between
+    return np.mean(estimates, axis=0), total
+
+
+def pool(estimates: Array, variances: Array | None) -> list[Estimate]:
+    """Combine repeated analyses, such as those of several imputations, by Rubin's rules.
+
+    Parameters
+    ----------
+    estimates : ndarray of shape (repetitions, quantities)
+        What each repetition found.
+    variances : ndarray of the same shape, or None
+        Their squared standard errors. Without them the results have none.
+
+    Returns
+    -------
+    list of Estimate
+        One for each quantity.
+    """
     if variances is None:
-        return [Estimate(float(mean)) for mean in means]
-    between = (1 + 1 / count) * np.var(estimates, axis=0, ddof=1) if count > 1 else 0
-    ses = np.sqrt(np.mean(variances, axis=0) + between)
-    return [Estimate(float(mean), float(se)) for mean, se in zip(means, ses, strict=True)]
+        return [Estimate(float(mean)) for mean in np.mean(estimates, axis=0)]
+    means, total = rubins_rules(estimates, variances)
+    return [Estimate(float(m), float(se)) for m, se in zip(means, np.sqrt(total), strict=True)]
 
 
 def pool_by_name(estimates: pd.DataFrame, variances: pd.DataFrame) -> dict[str, Estimate]:

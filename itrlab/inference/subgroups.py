@@ -9,23 +9,20 @@ import pandas as pd
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from itrlab._support.arrays import Array
-from itrlab._support.newton import Whitener
 from itrlab._support.parallel import one_thread
 from itrlab.errors import require_choice
-from itrlab.estimators import choose, judge, score
-from itrlab.inference.follow_up import population
+from itrlab.estimators import choose, judge, population, score
 from itrlab.inference.multiplier import Joint
+from itrlab.inference.residual_terms import ResidualTerms
 from itrlab.inference.standard_errors import contributions
 from itrlab.inputs.covariates import decode
-from itrlab.nuisance import Cox, Nuisances
+from itrlab.nuisance import Nuisances
 from itrlab.nuisance.fitted import as_fits
-from itrlab.nuisance.logistic import Logistic
 from itrlab.study import Study
 
 FEW_VALUES = 5  # a number with no more values than this is read as levels
 LEAST_PATIENTS, LEAST_EVENTS = 10, 10  # in each arm of a comparison, and in the two together
 MOST_MOVED = 0.02  # the share of the population that rounding a cut point may move
-MOST_LEVERAGE = 0.9
 
 
 class Comparison(NamedTuple):
@@ -83,7 +80,7 @@ def subgroup_effects(
     weights = [population(fit, robust).weights for fit in fits]
     completed = [decode(study.covariates, fit.study.x) for fit in fits]
 
-    rows, cuts, effects, gaps = [], {}, [], []
+    rows, cuts, effects, differences = [], {}, [], []
     for name, column in known.items():
         labels, cuts[name] = _subgroups(first, column, weights[0], base)
         groups, own = _place(column, cuts[name]), np.eye(len(labels))
@@ -99,7 +96,7 @@ def subgroup_effects(
                 if enough[g]:
                     effects.append((name, arm, own[g]))
                     if (rest := share * enough * (1 - own[g])).any():
-                        gaps.append((name, arm, own[g] - rest / rest.sum()))
+                        differences.append((name, arm, own[g] - rest / rest.sum()))
 
     def pooled(wanted: list[tuple[str, int, Array]]) -> tuple[Joint, Array]:
         def each(x: pd.DataFrame) -> Iterator[Comparison]:
@@ -119,11 +116,16 @@ def subgroup_effects(
             middle, reach = joint.estimates, stdtrit(freedom, ndtr(joint.critical_value(seed)))
             limits = middle - reach * joint.se, middle + reach * joint.se
             table.loc[shown, found] = np.transpose([middle, joint.se, *limits])
-        if gaps:
-            joint, freedom = pooled(gaps)
+        if differences:
+            joint, freedom = pooled(differences)
             largest = -ndtri(stdtr(freedom, -np.abs(joint.estimates) / joint.se).min())
             table["p_varies"] = np.append(joint.largest_errors(seed) >= largest, True).mean()
     return table
+
+
+def has_levels(column: pd.Series) -> bool:
+    """Tell whether each value of a covariate is a group of its own, where others are cut."""
+    return column.dtype == "category" or column.nunique() <= FEW_VALUES
 
 
 def _subgroups(
@@ -133,7 +135,7 @@ def _subgroups(
     if column.dtype == "category":
         return list(column.cat.categories), np.empty(0)
     values, place = np.unique(column.dropna(), return_inverse=True)
-    if len(values) <= FEW_VALUES:
+    if has_levels(column):
         return [f"{value:z.8g}" for value in values], values[:-1]
     below = np.append(0, np.bincount(place, weights[column.notna()]).cumsum())
     below /= below[-1]
@@ -178,8 +180,8 @@ def informative(fit: Nuisances, groups: Array, count: int, over: int = 0) -> Arr
 
 def compare(fit: Nuisances, estimator: str, wanted: Iterable[Comparison]) -> tuple[Joint, Array]:
     """Return the estimates of some comparisons, and each one's degrees of freedom."""
-    scores, errors, freedom = score(fit, estimator), _Errors(fit, estimator), []
-    gamma, weights = scores.gamma.T, errors.weights
+    scores, errors, freedom = score(fit, estimator), ResidualTerms(fit, estimator), []
+    gamma, weights = scores.gamma.T, errors.population
 
     def quantities() -> Iterator[tuple[float, Array]]:
         for groups, arm, mix, over in wanted:
@@ -204,53 +206,3 @@ def _pool(parts: Sequence[tuple[Joint, Array]]) -> tuple[Joint, Array]:
     within = np.mean([part.se**2 for part in joints], axis=0) / joint.se**2
     between = (1 - within) ** 2 / max(len(parts) - 1, 1)
     return joint, 1 / (within**2 / np.mean(freedoms, axis=0) + between)
-
-
-class _Errors:
-    """Each source patient's residual term in a comparison, allowing for the fitted regressions.
-
-    The plain term is weight × K. In a subgroup of a small trial its intervals are too short.
-    """
-
-    def __init__(self, fit: Nuisances, estimator: str) -> None:
-        study, models = fit.study, fit.models
-        self.weights = population(fit, estimator).weights
-        self.rows = [np.flatnonzero(study.treatment == arm) for arm in range(len(study.arms))]
-        own_chance = fit.pi[np.arange(study.n), study.treatment]
-        self.inverse = (fit.q if estimator == "acw" else 1 / study.n) / own_chance
-        self.k, self.outcome, self.propensity = fit.k.copy(), {}, np.empty((0, study.n))
-        if isinstance(models.survival_learner("outcome"), Cox):
-            for arm, rows in enumerate(self.rows):
-                x = study.features(models.formula("outcome", arm)).pooled
-                whiten = Whitener.fit(x[rows])
-                self.outcome[arm] = x, whiten, (z := whiten(x[rows]))
-                if fit.folds.count == 1:  # a model lies too close to the patients who taught it
-                    self.k[rows] /= _shortfall(z)
-        formula = models.propensity
-        if isinstance(formula, str | None) and isinstance(models.treatment_learner(), Logistic):
-            x = np.column_stack([np.ones(study.n), study.features(formula).source])
-            surprise = (study.treatment[:, None] == np.arange(len(study.arms))) - fit.chances
-            gradient = np.hstack([own[:, None] * x for own in surprise.T[1:]])
-            self.propensity = Whitener.fit(gradient)(gradient)
-        self.shortfall = _shortfall(self.propensity)
-
-    def __call__(self, scale: Array, arm: int, over: int) -> Array:
-        terms = np.zeros(len(self.k))
-        for own, sign in ((over, -1), (arm, 1)):
-            rows = self.rows[own]
-            weight = scale[rows] * self.inverse[rows]
-            if own in self.outcome:
-                # What the weights leave unbalanced, the outcome model fills in from the same
-                # outcomes. Taking that model as linear gives each outcome's whole weight.
-                (x, whiten, z), left = self.outcome[own], scale * self.weights
-                left[rows] -= weight
-                imbalance = (left @ x - left.sum() * whiten.centre) @ whiten.rotation
-                weight += (left.sum() + imbalance @ z) / len(rows)
-            terms[rows] = sign * weight * self.k[rows]
-        # A fitted propensity evens out chance imbalance, and so removes that part of the error.
-        return (terms - self.propensity @ terms @ self.propensity / len(terms)) / self.shortfall
-
-
-def _shortfall(z: Array) -> Array:
-    """Return √(1 − leverage): how far a regression on whitened features shrinks each residual."""
-    return np.sqrt(1 - ((1 + (z**2).sum(axis=0)) / z.shape[1]).clip(max=MOST_LEVERAGE))

@@ -1,4 +1,4 @@
-"""Whether predicted benefit comes true: the effect among held-out patients, in each third of it."""
+"""Whether the predicted CATE comes true: the effect on held-out patients, in each third of it."""
 
 from dataclasses import replace
 from itertools import product
@@ -10,16 +10,14 @@ from itrlab._support.arrays import Array, child_seed
 from itrlab._support.parallel import one_thread
 from itrlab.errors import FitError, require_count
 from itrlab.estimands import Estimand
-from itrlab.estimators import choose, judge
-from itrlab.inference.follow_up import population
-from itrlab.inference.honest import seeing_outcomes
+from itrlab.estimators import choose, judge, population
+from itrlab.inference.cross_validation import CrossValidation
 from itrlab.inference.multiplier import Joint
 from itrlab.inference.standard_errors import Z
 from itrlab.inference.subgroups import LEAST_PATIENTS, Comparison, compare, informative
-from itrlab.nuisance import Models, Nuisances
-from itrlab.nuisance.folds import Folds
+from itrlab.nuisance import Models
 from itrlab.nuisance.imputation import impute
-from itrlab.search.shrinkage import predict_benefit
+from itrlab.search.shrinkage import predict_cate
 from itrlab.study import Study
 
 ROWS = {
@@ -72,7 +70,7 @@ def benefit_by_thirds(
     """
     require_count("folds", folds, 2)
     require_count("repeats", repeats, 1)
-    robust, gaps = judge(choose(estimator, study)), np.isnan(study.x[: study.n])
+    robust, missing = judge(choose(estimator, study)), np.isnan(study.x[: study.n])
     least = max(2 * folds, 3 * LEAST_PATIENTS)
     if (smallest := np.bincount(study.treatment).min()) < least:
         raise FitError(
@@ -84,8 +82,8 @@ def benefit_by_thirds(
         completed = impute(study, repeats, child_seed(seed, 0), use_outcomes=False)
         for repeat in range(repeats):
             one, own = completed[repeat % len(completed)], child_seed(seed, 1, repeat)
-            split = Folds.draw(one, folds, own, by_event=False)
-            splits.append(_one_split(Nuisances(one, estimand, models, own, split), robust, gaps))
+            split = CrossValidation.draw(one, estimand, models, folds, own, missing)
+            splits.append(_effects_in_thirds(split, robust))
     joints, described = zip(*splits, strict=True)
     joint, mix = Joint.pooled(joints), np.kron(np.eye(len(study.arms) - 1), list(ROWS.values()))
     share, predicted, enough = np.mean(described, axis=0).reshape(3, -1)
@@ -101,14 +99,12 @@ def benefit_by_thirds(
     return table
 
 
-def _one_split(blind: Nuisances, estimator: str, gaps: Array) -> tuple[Joint, Array]:
+def _effects_in_thirds(split: CrossValidation, estimator: str) -> tuple[Joint, Array]:
     """Return the effects, and each third's share, mean prediction and whether it is informative."""
-    held_out = blind
-    if gaps.any():  # imputing without arm and outcome would bring confounding back
-        held_out = seeing_outcomes(blind, gaps, child_seed(blind.seed, 3))
+    held_out = split.held_out(child_seed(split.blind.seed, 3))
     held_out.pool_propensity()
     weights = population(held_out, estimator).weights
-    benefit, thirds = held_out_thirds(blind, estimator, gaps)
+    benefit, thirds = held_out_thirds(split, estimator)
     wanted, described = [], np.empty((3, len(thirds), 3))
     for j, groups in enumerate(thirds):
         wanted += [Comparison(groups, j + 1, np.array([*mix, 0])) for mix in ROWS.values()]
@@ -118,22 +114,21 @@ def _one_split(blind: Nuisances, estimator: str, gaps: Array) -> tuple[Joint, Ar
     return compare(held_out, estimator, wanted)[0], described
 
 
-def held_out_thirds(blind: Nuisances, estimator: str, gaps: Array) -> tuple[Array, Array]:
-    """Predict each row's benefit from each arm, and its third, from the other folds' outcomes."""
-    study, folds, weights = blind.study, blind.folds, population(blind, estimator).weights
+def held_out_thirds(split: CrossValidation, estimator: str) -> tuple[Array, Array]:
+    """Predict each row's CATE for each arm, and its third, from the other folds' outcomes."""
+    blind = split.blind
+    study, weights = blind.study, population(blind, estimator).weights
     own = replace(blind.models, outcome_learner=None, censoring_learner=None)
-    quick = blind.using(replace(own, propensity_learner=None, learner="cox", folds=None))
-    fold_of = np.append(folds.source, folds.target)
-    benefit, thirds = np.empty((2, len(study.arms) - 1, len(fold_of)))
-    for fold in range(folds.count):
-        rest, rows = quick.without(folds, fold, np.arange(0), blind.seed), fold_of == fold
+    regressions = replace(own, propensity_learner=None, learner="cox", folds=None)
+    quick = replace(split, blind=blind.using(regressions))
+    benefit, thirds = np.empty((2, len(study.arms) - 1, len(study.x)))
+    for fold in range(split.folds.count):
+        rest = quick.training(fold, np.arange(0), blind.seed, child_seed(blind.seed, 4, fold))
         rest.study.summary = None  # the regression reads the source alone
-        if gaps.any():
-            seed = child_seed(blind.seed, 4, fold)
-            rest = seeing_outcomes(rest, gaps[folds.source != fold], seed)
+        rows = split.rows(fold)
         # Each fold has cut points of its own. Shared ones would favour the fold with the worst
         # luck, since leaving it out raises every prediction.
-        for j, tau in enumerate(predict_benefit(rest, study.x)):
+        for j, tau in enumerate(predict_cate(rest, study.x)):
             benefit[j, rows], thirds[j, rows] = tau[rows], _thirds(tau, weights)[rows]
     return benefit, thirds.astype(int)
 

@@ -1,13 +1,12 @@
 """Finding a column, and reading its cells as labels or numbers."""
 
-import json
 import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, time
 from decimal import Decimal
-from functools import cached_property, lru_cache
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -17,20 +16,13 @@ import pandas as pd
 from itrlab._support.arrays import Array
 from itrlab.errors import InputError, did_you_mean, listing
 from itrlab.inputs.precision import as_typed, widened
+from itrlab.inputs.record import ColumnRecord, TableRecord
 
 # "None" is left out: it is an ordinary level of many clinical covariates.
 MISSING = frozenset(["", ".", "na", "n/a", "nan", "null", "#n/a", "<na>"])
 LARGEST = 1e50  # beyond this a number is a mistake, and its powers would overflow
 YES, NO = {"1", "true", "yes", "y"}, {"0", "false", "no", "n"}
 _TRUTH = {"true": "1", "false": "0"}
-# How the first release noted the decimal mark, in tables that users may have stored.
-_RELEASED_MARKS: dict[str, dict[str, str | None]] = {
-    ".": {"stated_mark": "."},
-    ",": {"stated_mark": ","},
-    "file.": {"file_mark": "."},
-    "file,": {"file_mark": ","},
-    "file": {"file_mark": None},
-}
 
 
 def tidy(text: Any) -> str:
@@ -72,12 +64,8 @@ def parse_number(text: str, decimal: str) -> float:
 class Column:
     """One column of a table, and the words that locate it in an error message.
 
-    A cell such as 1,234 depends on the decimal mark. `stated_mark` is the one that the user named.
-    `file_mark` is the one that the rest of the file shows, or None if it shows none. A table made
-    in Python has a point.
-
-    `codes` are the user's for a missing value, in place of the usual words. `declared` are the
-    file's own. `blanked` are words that were taken as missing when the file was read.
+    `codes` are the user's for a missing value, in place of the usual words. The other settings are
+    those of the table's `TableRecord`.
     """
 
     cells: pd.Series
@@ -103,7 +91,11 @@ class Column:
         bad = self.cells[flagged]
         shown = [f"{row} ({show(cell)[:30]})" for row, cell in bad.head(5).items()]
         more = f" and {len(bad) - 5:,} more" if len(bad) > 5 else ""
-        return f"row{'s' * (len(bad) > 1)} {', '.join(shown)}{more}"
+        return f"{'rows' if len(bad) > 1 else 'row'} {', '.join(shown)}{more}"
+
+    def refusal(self, fault: str, rest: str) -> InputError:
+        """Return the error for a fault, such as "holds lists". `rest` begins with a stop."""
+        return InputError(f"The {self.place} {fault}{rest}", brief=f"it {fault}")
 
     def is_missing(self, cell: Any) -> bool:
         """Tell whether a cell's text marks a missing value."""
@@ -129,7 +121,7 @@ class Column:
         try:
             codes, cells = pd.factorize(self.cells)
         except TypeError:
-            raise InputError(f"The {self.place} holds lists. Give one value in a cell.") from None
+            raise self.refusal("holds lists", ". Give one value in a cell.") from None
         cells = [_plain_date(cell) for cell in cells]
         keys, missing = [key(cell) for cell in cells], self._missing
         if self.codes is not None and (numbers := set(keys) - missing - MISSING):
@@ -162,8 +154,8 @@ class Column:
         kind = self.cells.dtype.kind
         inferred = pd.api.types.infer_dtype(self.cells.astype(object)) if kind == "O" else ""
         if kind in "mMc" or inferred.startswith(("timedelta", "date")):
-            raise InputError(
-                f"The {self.place} holds dates or durations. Convert it to a number, such as days."
+            raise self.refusal(
+                "holds dates or durations", ". Convert it to a number, such as days."
             )
         if kind in "biuf":
             return self.cells.to_numpy(float, na_value=np.nan), np.zeros(len(self.cells), bool)
@@ -188,9 +180,10 @@ class Column:
         """Return the cells as finite numbers, with NaN where missing."""
         numbers, text = self.parse()
         if (bad := text | (np.abs(numbers) > LARGEST)).any():
-            raise InputError(
-                f"The {self.place} must hold finite numbers, but see {self.rows(bad)}. Correct "
-                "these cells, or leave them blank if the value is missing."
+            raise self.refusal(
+                "must hold finite numbers",
+                f", but see {self.rows(bad)}. Correct these cells, or leave them blank if the "
+                "value is missing.",
             )
         return numbers
 
@@ -259,7 +252,7 @@ def table_name(frame: Any, role: str) -> str:
             f"Give {role} as a DataFrame of pandas or polars, or an Arrow table, not a "
             f"{type(frame).__name__}. itrlab.read_table(path) reads one from a file."
         )
-    return frame.attrs.get("name", role)
+    return TableRecord.of(frame).name or role
 
 
 def match(name: Any, names: Sequence[Any], where: str) -> int:
@@ -274,43 +267,32 @@ def match(name: Any, names: Sequence[Any], where: str) -> int:
         known = [tidy(other) for other in names]
         hint = did_you_mean(str(name), known)
         raise InputError(
-            f"There is no column {name!r} in {where}. {hint}Choose from: {listing(known, 30)}."
+            f"There is no column {name!r} in {where}. {hint}Choose from: {listing(known, 30)}.",
+            code="no_column",
         )
     return found[0]
 
 
 def find(frame: pd.DataFrame, name: Any, role: str, as_written: bool = False) -> Column:
     """Return the column of this name, or the one that the table's own names put in its place."""
-    table, settings = table_name(frame, role), frame.attrs
-    aliases = settings.get("own_names", {})
+    table, record = table_name(frame, role), TableRecord.of(frame)
+    aliases, codes = record.own_names, record.missing_codes
     own = tidy(name) if as_written else aliases.get(tidy(name), tidy(name))
     position = match(own, list(frame.columns), table)
     names = {key(own), *(key(ours) for ours, theirs in aliases.items() if key(theirs) == key(own))}
-    codes, facts = settings.get("missing_codes", {}), _facts(settings.get("column_facts", "{}"))
     lists = [codes[k] for k in ["", *sorted(names)] if k in codes]
+    from_file = record.columns.get(tidy(frame.columns[position]), ColumnRecord())
     return Column(
         frame.iloc[:, position],
         own,
         table,
-        **decimal_marks(frame),
-        **facts.get(tidy(frame.columns[position]), {}),
+        stated_mark=record.stated_mark,
+        file_mark=record.file_mark,
         codes=[code for one in lists for code in one] if lists else None,
         has_own_codes=bool(names & set(codes)),
-        keep_case=bool(names & set(settings.get("keep_case", ()))),
-        date_order=settings.get("date_order"),
+        declared=from_file.declared,
+        blanked=from_file.blanked,
+        value_labels=from_file.value_labels,
+        keep_case=bool(names & set(record.keep_case)),
+        date_order=record.date_order,
     )
-
-
-def column_facts(facts: Mapping[str, Mapping[str, Any]]) -> dict[str, str]:
-    """Return the attrs that give these fields to each `Column` of a table, by its name."""
-    # pandas copies attrs at every step, which costs nothing for one string.
-    return {"column_facts": json.dumps({name: own for name, own in facts.items() if own})}
-
-
-_facts = lru_cache(8)(json.loads)
-
-
-def decimal_marks(frame: pd.DataFrame) -> dict[str, Any]:
-    """Return the marks that a table remembers from its file, as `Column` takes them."""
-    released = _RELEASED_MARKS.get(str(frame.attrs.get("decimal")), {})
-    return frame.attrs.get("decimal_marks", released)

@@ -78,8 +78,9 @@ class Covariate:
         codes, labels, positions = self.positions(column)
         if new := [i for i, position in enumerate(positions) if position is None]:
             rows, several = np.isin(codes, new), len(new) > 1
+            noun = "levels" if several else "level"
             raise InputError(
-                f"The level{'s' * several} {listing(repr(labels[i]) for i in new)} in "
+                f"The {noun} {listing(repr(labels[i]) for i in new)} in "
                 f"{column.place} ({rows.sum():,} patients, in {column.rows(rows)}) "
                 f"{'do' if several else 'does'} not occur in the source, which has "
                 f"{listing(self.levels)}. Recode these patients to match, or leave them out."
@@ -159,10 +160,10 @@ def _refuse_units(column: Column, labels: Sequence[str]) -> None:
     if all(re.fullmatch(r"[abcefijnopqrtuvxz]", unit) for unit in units):
         return  # such as the wards 101A and 102B
     if len({parts[2] for parts in found}) > 10 and len(units) <= 5:
-        raise InputError(
-            f"The {column.place} holds numbers with a unit or a sign ({listing(sorted(units))}), "
-            f"as in {column.rows(column.parse()[1])}. As text, each would be a level of its own. "
-            "Leave only the number in each cell, in one unit for both samples."
+        raise column.refusal(
+            f"holds numbers with a unit or a sign ({listing(sorted(units))})",
+            f", as in {column.rows(column.parse()[1])}. As text, each would be a level of its own. "
+            "Leave only the number in each cell, in one unit for both samples.",
         )
 
 
@@ -203,10 +204,10 @@ def _is_identifier(name: str, distinct: Array, rows: int) -> bool:
 
 
 def _identifier(column: Column, count: int) -> InputError:
-    return InputError(
-        f"The {column.place} has {count:,} different values, and looks like an ID or free text. "
-        f"The limit for a label is {MOST_LEVELS} levels, and one for every two patients. Leave it "
-        "out of the covariates, or group its values."
+    return column.refusal(
+        f"has {count:,} different values",
+        f", and looks like an ID or free text. The limit for a label is {MOST_LEVELS} levels, and "
+        "one for every two patients. Leave it out of the covariates, or group its values.",
     )
 
 

@@ -79,7 +79,8 @@ def read_dates(columns: Sequence[Column]) -> tuple[list[Array], str]:
                 raise InputError(
                     f"The dates in {column.place} are ambiguous: {column.rows(ours != theirs)} "
                     f"may be {ORDERS[best]} or {ORDERS[way]}. Say which, with "
-                    f"{flag('date-order', best)} or {flag('date-order', way)}."
+                    f"{flag('date-order', best)} or {flag('date-order', way)}.",
+                    code="ambiguous_dates",
                 )
     read = [np.where(at < 0, np.nan, d) for d, (at, _) in zip(readings[best], coded, strict=True)]
     in_question = any(_SHORT.match(label) for _, labels in coded for label in labels)

@@ -16,6 +16,7 @@ from itrlab.errors import InputError, Problems, listing
 from itrlab.inputs.columns import MISSING, Column, find, key, parse_number, table_name, tidy
 from itrlab.inputs.dates import day_number, read_dates
 from itrlab.inputs.outcomes import listed, named_by
+from itrlab.inputs.record import TableRecord
 from itrlab.terms import flag
 
 _ORDERS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
@@ -76,9 +77,8 @@ def select(
                         "row must meet all the conditions, so write a=1,2 for either of two values."
                     )
                 lost = kept & ~meets
-                unknown = f" ({np.sum(lost & blank):,} for having no value)" * bool(
-                    blank[lost].any()
-                )
+                blanks = np.sum(lost & blank)
+                unknown = f" ({blanks:,} for having no value)" if blanks else ""
                 steps.append(
                     f"The filter {text} removed {lost.sum():,} of {kept.sum():,} rows of "
                     f"{role}{unknown}, and kept {np.sum(kept & meets):,}.{remark}"
@@ -104,7 +104,7 @@ def _cuts(text: str) -> Iterator[tuple[str, str, str]]:
 
 
 def _parse(text: str, frame: pd.DataFrame) -> tuple[str, str, str] | None:
-    known = {key(name) for name in [*frame.columns, *frame.attrs.get("own_names", {})]}
+    known = {key(name) for name in [*frame.columns, *TableRecord.of(frame).own_names]}
     return next((cut for cut in _cuts(text) if key(cut[0]) in known), None)
 
 
@@ -166,8 +166,9 @@ def _among(column: Column, value: str, must_occur: bool, strict: bool) -> tuple[
                 f"{listing(sorted(labels), 12) or 'only blanks'}. Name one of these."
             )
         chosen[found] = True
-        merged += [" = ".join(sorted(labels[i] for i in found))] * (len(found) > 1)
-    remark = f" It took {listing(merged)} as one value." * bool(merged)
+        if len(found) > 1:
+            merged.append(" = ".join(sorted(labels[i] for i in found)))
+    remark = f" It took {listing(merged)} as one value." if merged else ""
     others = sorted(label for label, flag in zip(labels, chosen, strict=False) if not flag)
     if must_occur and 0 < len(others) <= 8:  # so that a misspelt cell does not vanish unseen
         remark += f" The other values were {', '.join(map(repr, others))}."
@@ -220,8 +221,7 @@ def overlap(source: Array, target: Array, names: Mapping[int, str]) -> tuple[lis
                 if inward * limit < inward * edge:
                     limit = round(limit + inward * 10.0**-digits, digits)
                 blank = np.isnan(target[:, j])  # these are to be imputed, and stay
-                found.append(
-                    f"{name}{sign}{repr(limit).removesuffix('.0')}{',NA' * int(blank.any())}"
-                )
+                condition = f"{name}{sign}{repr(limit).removesuffix('.0')}"
+                found.append(f"{condition},NA" if blank.any() else condition)
                 kept &= _ORDERS[sign](target[:, j], limit) | blank
     return found, kept

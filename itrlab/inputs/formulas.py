@@ -131,6 +131,8 @@ def _as_python(formula: str, names: list[str]) -> str:
         if token["call"]:  # such as log( or age.mean(
             name, _, method = name.rpartition(".")
         alias = aliases.get(name) or aliases.get(key(name))
-        return f"{alias}{'.' * bool(method)}{method}" if name and alias else token[0]
+        if not (name and alias):
+            return token[0]
+        return f"{alias}.{method}" if method else alias
 
     return _TOKEN.sub(replace, formula)

@@ -104,7 +104,8 @@ def read_treatment(column: Column, value: Any, notes: list[str]) -> tuple[Array,
             "merge them into two, and name one with --treated-value."
         )
     if len(labels) < 2:
-        blanks = " If a blank is the other arm, give it a label." * bool(labels and min(codes) < 0)
+        has_blanks = labels and min(codes) < 0
+        blanks = " If a blank is the other arm, give it a label." if has_blanks else ""
         raise InputError(
             f"One arm is empty: the {column.place} holds only {listing(labels) or 'blanks'}. The "
             "source needs both treated and control patients. Check the column and any filter."

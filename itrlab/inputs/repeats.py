@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from itrlab._support.arrays import Array
+from itrlab._support.diagnostic import Diagnostic
 from itrlab.errors import InputError, listing
 from itrlab.inputs.columns import Column, key, show, table_name, tidy
 from itrlab.inputs.covariates import is_patient_name
@@ -26,7 +27,7 @@ def require_one_row(column: Column, frame: pd.DataFrame, role: str, used: list[s
     """Refuse an identifier that repeats. Return its `identities`."""
     patient = identities(column)
     if len(pairs(patient)[0]):
-        raise InputError(_explain(column, patient, frame, role, used))
+        raise InputError(" ".join(_explain(column, patient, frame, role, used)))
     return patient
 
 
@@ -42,7 +43,9 @@ def identities(column: Column) -> Array:
     return pd.factorize(cells)[0]
 
 
-def repeated_rows(frame: pd.DataFrame, role: str, baseline: Array, used: list[str]) -> str | None:
+def repeated_rows(
+    frame: pd.DataFrame, role: str, baseline: Array, used: list[str]
+) -> Diagnostic | None:
     """Warn if a column that nobody named, or the rows themselves, show patients more than once.
 
     `baseline` has the covariates, and in the source the arm last. A centre's number repeats too,
@@ -57,7 +60,10 @@ def repeated_rows(frame: pd.DataFrame, role: str, baseline: Array, used: list[st
         column = Column(cells, name or "row names", table_name(frame, role))
         patient = identities(column)
         if _is_patient(column, patient, baseline, role):
-            return f"{_explain(column, patient, frame, role, used)} {_HARM[role]}"
+            lead, what_to_do = _explain(column, patient, frame, role, used)
+            return _warning(
+                lead, what_to_do, role, rows=len(frame), patients=int(patient.max() + 1)
+            )
         if key(name) in _NEVER_SHARED and (patient >= 0).all():
             return None
     return next(_without_identifier(frame, baseline, used), None) if role == SOURCE else None
@@ -76,7 +82,7 @@ def _is_patient(column: Column, patient: Array, baseline: Array, role: str) -> b
     first, second = pairs(patient)
     if not len(first):
         return False
-    agree = ~(np.abs(baseline[first] - baseline[second]) > 0)  # a gap agrees with anything
+    agree = ~(np.abs(baseline[first] - baseline[second]) > 0)  # a blank agrees with anything
     count, alike = patient.max() + 1, agree.all(axis=1).mean()
     measured = column.cells.dtype.kind == "f" and (column.cells.dropna() % 1 != 0).any()
     if not is_patient_name(column.name):
@@ -100,14 +106,19 @@ def _is_stratum(group: Array, baseline: Array) -> bool:
 
 def _explain(
     column: Column, patient: Array, frame: pd.DataFrame, role: str, used: list[str]
-) -> str:
+) -> tuple[str, str]:
+    """Say which identifier repeats, and what to do about it."""
     first, second = pairs(patient)
     example = patient == patient[first.min()]
     return (
         f"In {column.table}, the identifier {column.name!r} repeats: "
         f"{np.count_nonzero(patient >= 0):,} rows hold {patient.max() + 1:,} patients, as in "
-        f"{column.rows(example)}. {remedy(frame, first, second, role, used)[0]}"
-    )
+        f"{column.rows(example)}."
+    ), remedy(frame, first, second, role, used)[0]
+
+
+def _warning(lead: str, what_to_do: str, role: str, **figures: int) -> Diagnostic:
+    return Diagnostic("repeated_patients", lead, f"{what_to_do} {_HARM[role]}", figures)
 
 
 def remedy(
@@ -141,24 +152,30 @@ def _choose(column: Column, role: str) -> str:
     option = "where" if role == SOURCE else "target-where"
     blank = not cells.isin(values).all()  # as in a form's first row, beside its repeats
     example = flag(option, f"{column.name}={'NA' if blank else values[0]}")
+    choices = listing([*values, "NA"] if blank else values, 12)
     return (
-        f"{column.name!r} tells the rows apart ({listing(values + ['NA'] * int(blank), 12)}). Keep "
-        f"one row for each patient by choosing one of these, as with {example}."
+        f"{column.name!r} tells the rows apart ({choices}). Keep one row for each patient by "
+        f"choosing one of these, as with {example}."
     )
 
 
-def _without_identifier(frame: pd.DataFrame, baseline: Array, used: list[str]) -> Iterator[str]:
+def _without_identifier(
+    frame: pd.DataFrame, baseline: Array, used: list[str]
+) -> Iterator[Diagnostic]:
     table = table_name(frame, SOURCE)
     for name, cells in frame.items():
         if key(name) == "paramcd" and "paramcd" not in map(key, used) and cells.nunique() > 1:
             choice = _choose(Column(cells, tidy(name), table), SOURCE)
-            yield f"{table} has several endpoints. {choice} {_HARM[SOURCE]}"
+            yield _warning(f"{table} has several endpoints.", choice, SOURCE, rows=len(frame))
     # Among different patients, some would be the only one of their kind.
     pattern = pd.DataFrame(baseline).groupby(list(range(baseline.shape[1])), dropna=False).ngroup()
     sizes, (first, second) = np.bincount(pattern), pairs(pattern.to_numpy())
     if len(sizes) >= 20 and sizes.mean() <= 4 and np.mean(sizes == 1) < 0.02:
-        yield (
+        yield _warning(
             f"The {len(frame):,} rows of {table} seem to hold only {len(sizes):,} patients: each "
-            "has the covariates and the arm of another row. "
-            f"{remedy(frame, first, second, SOURCE, used)[0]} {_HARM[SOURCE]}"
+            "has the covariates and the arm of another row.",
+            remedy(frame, first, second, SOURCE, used)[0],
+            SOURCE,
+            rows=len(frame),
+            patients=len(sizes),
         )

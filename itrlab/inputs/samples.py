@@ -10,12 +10,13 @@ import pandas as pd
 from itrlab._support.arrays import Array
 from itrlab.errors import InputError, Problems, listing
 from itrlab.inputs import covariates as coding
-from itrlab.inputs import filters, outcomes, repeats, suspects
+from itrlab.inputs import filters, outcomes, outliers, repeats
 from itrlab.inputs.columns import Column, find, key, table_name, tidy
 from itrlab.inputs.covariates import Covariate
 from itrlab.inputs.dates import days_between
 from itrlab.inputs.formulas import require_few_features
-from itrlab.inputs.gaps import Gaps, Remarks
+from itrlab.inputs.missing import MissingValues, Remarks
+from itrlab.inputs.record import TableRecord
 from itrlab.inputs.tables import SOURCE, TARGET
 from itrlab.terms import flag
 
@@ -45,7 +46,7 @@ class Sample:
     def __post_init__(self) -> None:
         self.table = table_name(self.frame, self.role)
         self.selected = self.kept = np.ones(len(self.frame), bool)
-        self.remarks.notes += self.frame.attrs.get("file_notes", [])
+        self.remarks.notes += TableRecord.of(self.frame).all_notes
 
     def find(self, name: Any) -> Column:
         """Return the column that the source calls by this name."""
@@ -99,7 +100,7 @@ class Sample:
 
     def identify(self, name: str, used: list[str]) -> None:
         """Read the identifier, and refuse repeats. The target need not have one."""
-        own = self.frame.attrs.get("own_names", {}).get(tidy(name), name)
+        own = TableRecord.of(self.frame).own_names.get(tidy(name), name)
         if self.role == TARGET and key(own) not in map(key, self.frame.columns):
             self.remarks.notes.append(f"{self.table} has no {name!r} to check for repeats.")
             return
@@ -107,9 +108,9 @@ class Sample:
         patient = repeats.require_one_row(column, self.frame, self.role, [name, *used])
         self.ids = column.cells.rename(column.name)
         blank = np.count_nonzero(patient < 0)
+        unnamed = f", and {blank:,} rows have none" if blank else ""
         self.remarks.steps.append(
-            f"In {self.role}, no value of the identifier {column.name!r} repeats"
-            f"{f', and {blank:,} rows have none' * bool(blank)}."
+            f"In {self.role}, no value of the identifier {column.name!r} repeats{unnamed}."
         )
 
 
@@ -171,12 +172,12 @@ def read_samples(
                     sample.identify(roles.id, used)
             if not problems.found:
                 _look_for_repeats(sample, roles, used)
-            suspects.note_codes(list(sample.columns.values()), sample.role, sample.remarks)
+            outliers.note_codes(list(sample.columns.values()), sample.role, sample.remarks)
             with problems.noted():
                 _drop_unusable(sample, roles, missing, arms, covariates)
     _check_filters_blanks(source, roles)
     for sample in samples:
-        _look_for_suspects(sample, roles, [c.name for c in covariates if not c.levels])
+        _look_for_outliers(sample, roles, [c.name for c in covariates if not c.levels])
     return arms, tuple(covariates)
 
 
@@ -229,8 +230,10 @@ def _require_column(target: Sample, name: str) -> None:
     try:
         target.find(name)
     except InputError as error:
-        hint = f" If it has another name there, use {flag('target-columns', f'{name}=NAME')}."
-        raise InputError(error.args[0] + hint * error.args[0].startswith("There is no")) from None
+        if error.code != "no_column":
+            raise
+        hint = f"If it has another name there, use {flag('target-columns', f'{name}=NAME')}."
+        raise InputError(f"{error.args[0]} {hint}") from None
 
 
 def _read_in_target(name: str, covariate: Covariate, source: Sample, target: Sample) -> None:
@@ -249,7 +252,9 @@ def _read_in_target(name: str, covariate: Covariate, source: Sample, target: Sam
         if len(new) == len(labels):  # no filter can mend another coding
             raise
         kept = np.array([*(at is not None for at in positions), True])[codes]
-        wanted = [label for label in labels if label not in new] + ["NA"] * bool((codes < 0).any())
+        wanted = [label for label in labels if label not in new]
+        if (codes < 0).any():
+            wanted.append("NA")
         conditions = [*target.conditions, f"{column.name}={','.join(sorted(wanted))}"]
         raise InputError(f"{error.args[0]} {filters.offer(conditions, kept)}") from None
     if absent := [level for i, level in enumerate(covariate.levels) if i not in positions]:
@@ -259,22 +264,22 @@ def _read_in_target(name: str, covariate: Covariate, source: Sample, target: Sam
         )
 
 
-def _look_for_suspects(sample: Sample, roles: Roles, numeric: list[str]) -> None:
+def _look_for_outliers(sample: Sample, roles: Roles, numeric: list[str]) -> None:
     # Times heap where follow-up ends, and weights may differ a hundredfold.
-    uneven = [roles.target_weight, *[roles.time] * (roles.start is None)]
+    uneven = [roles.target_weight, roles.time if roles.start is None else None]
     for name, column in sample.columns.items():
         x = sample.values[name].ravel() if tidy(name) in numeric or name in uneven else None
-        suspects.look_at(column, x, name in uneven, sample.remarks)
+        outliers.look_at(column, x, name in uneven, sample.remarks)
     seen = {key(column.name) for column in sample.columns.values()}
     for column in filters.compared(sample.frame, sample.conditions, sample.role):
         if key(column.name) not in seen:  # a −9 meets cd4<=200
             seen.add(key(column.name))
-            suspects.look_at(column, column.numbers(), False, sample.remarks)
+            outliers.look_at(column, column.numbers(), False, sample.remarks)
 
 
 def _look_for_repeats(sample: Sample, roles: Roles, used: list[str]) -> None:
     if sample.ids is None:
-        names = [*roles.covariates, *[roles.treatment] * (sample.role == SOURCE)]
+        names = [*roles.covariates, roles.treatment] if sample.role == SOURCE else roles.covariates
         own = [column.name for column in sample.columns.values()]
         warning = repeats.repeated_rows(sample.frame, sample.role, sample.matrix(names), used + own)
         sample.remarks.warnings += filter(None, [warning])
@@ -283,11 +288,11 @@ def _look_for_repeats(sample: Sample, roles: Roles, used: list[str]) -> None:
 def _drop_unusable(
     sample: Sample, roles: Roles, missing: str, arms: Sequence[str], covariates: list[Covariate]
 ) -> None:
-    gaps = _gaps(sample, roles, arms)
-    if not gaps.covariates:
+    blanks = _missing_values(sample, roles, arms)
+    if not blanks.covariates:
         return
-    rows = gaps.usable_rows(missing, sample.remarks)
-    if missing == "impute" and len(covariates) == len(gaps.covariates) == len(roles.covariates):
+    rows = blanks.usable_rows(missing, sample.remarks)
+    if missing == "impute" and len(covariates) == len(blanks.covariates) == len(roles.covariates):
         coding.require_imputable(covariates, sample.matrix(roles.covariates), sample.table)
     sample.keep(rows)
 
@@ -300,13 +305,15 @@ def _check_filters_blanks(source: Sample, roles: Roles) -> None:
     wider = Sample(frame, SOURCE, Remarks())
     arms = _read_outcomes(wider, roles, problems)
     if not problems.found:
-        _gaps(wider, roles, arms).warn_of_bias(lost[wider.kept], "by a filter", source.remarks)
+        _missing_values(wider, roles, arms).warn_of_bias(
+            lost[wider.kept], "by a filter", source.remarks
+        )
 
 
-def _gaps(sample: Sample, roles: Roles, arms: Sequence[str]) -> Gaps:
+def _missing_values(sample: Sample, roles: Roles, arms: Sequence[str]) -> MissingValues:
     def blanks(names: Sequence[str]) -> list[tuple[Column, Array]]:
-        gaps = {k: np.isnan(sample.matrix([k])[:, 0]) for k in names if k in sample.values}
-        return [(sample.columns[name], flags) for name, flags in gaps.items()]
+        flags = {k: np.isnan(sample.matrix([k])[:, 0]) for k in names if k in sample.values}
+        return [(sample.columns[name], own) for name, own in flags.items()]
 
     follow_up, groups = blanks(roles.outcomes), []
     if roles.start is not None and roles.time in sample.values:
@@ -315,10 +322,10 @@ def _gaps(sample: Sample, roles: Roles, arms: Sequence[str]) -> Gaps:
         event, arm = sample.values[roles.event], sample.values[roles.treatment]
         groups = [("censored patients", event == 0), ("patients with an event", event > 0)]
         groups += [(f"patients of the arm {label}", arm == a) for a, label in enumerate(arms)]
-    return Gaps(blanks(roles.covariates), follow_up, groups)
+    return MissingValues(blanks(roles.covariates), follow_up, groups)
 
 
-def _with_start(sample: Sample, start: str, end: Column, gaps: Array) -> tuple[Column, Array]:
+def _with_start(sample: Sample, start: str, end: Column, blank: Array) -> tuple[Column, Array]:
     """Blame missing follow-up on the start's column if that has more of the blanks."""
     first = sample.find(start)
-    return max(end, first, key=lambda column: np.sum(column.labels()[0] < 0)), gaps
+    return max(end, first, key=lambda column: np.sum(column.labels()[0] < 0)), blank

@@ -2,20 +2,20 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import pandas as pd
 
 from itrlab._support.arrays import Array
 from itrlab.errors import InputError, Problems, joined, require_choice
-from itrlab.inputs.columns import key, match, tidy
+from itrlab.inputs.columns import key, match, table_name, tidy
 from itrlab.inputs.covariates import is_patient_name
 from itrlab.inputs.dates import ORDERS
-from itrlab.inputs.gaps import Remarks
+from itrlab.inputs.missing import Remarks
+from itrlab.inputs.record import TableRecord
 from itrlab.inputs.samples import Roles, Sample
-from itrlab.inputs.tables import SOURCE, TARGET, as_frame, missing_codes, own_names, reading
-from itrlab.terms import in_users_terms
+from itrlab.inputs.tables import SOURCE, TARGET, as_frame, missing_codes, own_names
 
 
 @dataclass(frozen=True)
@@ -34,46 +34,56 @@ class Settings:
         frames = {SOURCE: _with_index(as_frame(source, SOURCE))}
         if target is not None:
             frames[TARGET] = _with_index(as_frame(target, TARGET))
-            if (name := frames[SOURCE].attrs.get("name", SOURCE)) == frames[TARGET].attrs.get(
-                "name"
-            ):
-                frames = {role: reading(f, name=f"{role} in {name}") for role, f in frames.items()}
+            name = table_name(frames[SOURCE], SOURCE)
+            if name == TableRecord.of(frames[TARGET]).name:  # two parts of one file
+                frames = {
+                    role: replace(TableRecord.of(frame), name=f"{role} in {name}").on(frame)
+                    for role, frame in frames.items()
+                }
         remarks, samples = Remarks(), {}
         with Problems() as problems:
             common = self._common(list(frames.values()), roles, problems)
             for role, frame in frames.items():
                 with problems.noted():
-                    own = None
+                    own = {}
                     if role == TARGET:
                         names = [*roles.covariates, *filter(None, [roles.id])]
-                        own = own_names(self.target_columns, names, frame) or None
-                    samples[role] = Sample(reading(frame, **common, own_names=own), role, remarks)
+                        own = own_names(self.target_columns, names, frame)
+                    record = replace(
+                        TableRecord.of(frame),
+                        own_names=own,
+                        missing_codes=common.missing_codes,
+                        keep_case=common.keep_case,
+                        date_order=common.date_order,
+                    )
+                    samples[role] = Sample(record.on(frame), role, remarks)
                     remarks.steps += _described(samples[role])
                     samples[role].filter(self.target_where if role == TARGET else self.where)
             for name in [*roles.outcomes, *roles.covariates] if problems.found else []:
                 with problems.noted():  # the rest cannot be judged until the rows are known
-                    match(name, frames[SOURCE].columns, frames[SOURCE].attrs.get("name", SOURCE))
+                    match(name, frames[SOURCE].columns, table_name(frames[SOURCE], SOURCE))
         remarks.steps = list(dict.fromkeys(remarks.steps))
         return samples[SOURCE], samples.get(TARGET)
 
-    def _common(self, frames: list[pd.DataFrame], roles: Roles, problems: Problems) -> dict:
-        settings: dict[str, Any] = {"date_order": self.date_order}
+    def _common(self, frames: list[pd.DataFrame], roles: Roles, problems: Problems) -> TableRecord:
+        """Return the settings that both tables share."""
+        common = TableRecord(date_order=self.date_order)
         with problems.noted():
             require_choice("date_order", self.date_order or "dmy", ORDERS)
         with problems.noted():
-            given = [frame.attrs.get("given_codes") for frame in frames]  # to read_table
+            given = [TableRecord.of(frame).given_codes for frame in frames]
             values = self.na_values
             if values is None and any(one is not None for one in given):
                 values = [code for one in given for code in one or ()]
-            settings["missing_codes"] = missing_codes(values, frames)
+            common = replace(common, missing_codes=missing_codes(values, frames) or {})
         with problems.noted():
             cased = [self.keep_case] if isinstance(self.keep_case, str) else self.keep_case or []
             columns = {tidy(name) for frame in frames for name in frame.columns}
             known = sorted(columns - set(map(tidy, roles.outcomes)))
             cased = roles.covariates if cased is True else cased
             found = (match(name, known, "the data, outcomes apart,") for name in cased)
-            settings["keep_case"] = [key(known[j]) for j in found]
-        return settings
+            common = replace(common, keep_case=[key(known[j]) for j in found])
+        return common
 
 
 def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
@@ -90,25 +100,24 @@ def blaming_the_encoding(*tables: Any) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        notes = [n for t in tables for n in getattr(t, "attrs", {}).get("file_notes", [])]
-        guesses = [note for note in notes if "--encoding" in note and not str(error).isascii()]
+        if str(error).isascii():
+            raise
+        guesses = filter(None, (TableRecord.of(table).encoding_guess for table in tables))
         raise type(error)(*error.args, *dict.fromkeys(guesses)) from None
 
 
 def _described(sample: Sample) -> list[str]:
     """Put a table's settings into words."""
-    settings, steps = sample.frame.attrs, []
-    if settings.get("stated_encoding"):
-        steps.append(f"The text of {sample.role} was read as {settings['stated_encoding']}.")
-    if codes := settings.get("missing_codes"):
-        parts = [
-            f"{joined([*own, 'blanks'])}{f' in {name!r}' * bool(name)}"
-            for name, own in codes.items()
-        ]
+    record, steps = TableRecord.of(sample.frame), []
+    if record.stated_encoding:
+        steps.append(f"The text of {sample.role} was read as {record.stated_encoding}.")
+    if codes := record.missing_codes:
+        listed = {name: joined([*own, "blanks"]) for name, own in codes.items()}
+        parts = [f"{own} in {name!r}" if name else own for name, own in listed.items()]
         steps.append(f"In place of the usual words, missing values are: {'; '.join(parts)}.")
-    if cased := settings.get("keep_case"):
+    if cased := record.keep_case:
         steps.append(f"Letter case tells the levels of {joined(map(repr, cased))} apart.")
-    if own := settings.get("own_names"):
+    if own := record.own_names:
         steps.append(f"In the target, {joined(f'{a!r} is {b!r}' for a, b in own.items())}.")
     return steps
 
@@ -123,7 +132,6 @@ class Origin:
     """
 
     steps: Sequence[str] = ()
-    failures: Sequence[str] = ()
     filters: Mapping[str, Sequence[str]] = field(default_factory=dict)
     target_columns: Mapping[str, str] = field(default_factory=dict)
     na_values: Mapping[str, Sequence[str]] = field(default_factory=dict)
@@ -135,13 +143,13 @@ class Origin:
     def of(cls, source: Sample, target: Sample | None) -> Self:
         """Return the record of two samples that have been read."""
         patients, remarks = target or source, source.remarks
+        record = TableRecord.of(patients.frame)
         samples = {one.role.removeprefix("the "): one for one in (source, target) if one}
         return cls(
             remarks.steps,
-            [in_users_terms(failure) for failure in remarks.failures],
             {role: one.conditions for role, one in samples.items()},
-            patients.frame.attrs.get("own_names", {}),
-            patients.frame.attrs.get("missing_codes", {}),
+            dict(record.own_names),
+            {name: list(codes) for name, codes in record.missing_codes.items()},
             patients.selected,
             patients.ids,
             {role: one.flow for role, one in samples.items()},

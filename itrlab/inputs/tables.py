@@ -1,4 +1,4 @@
-"""What a table carries beside its cells: its name, and how its columns are to be read."""
+"""Taking in a table from any library, and the lists of names and codes that go with it."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -42,13 +42,6 @@ def from_arrow(table: Any) -> pd.DataFrame:
         if pyarrow.types.is_integer(field.type) and cells.dtype == object:
             frame[field.name] = cells.astype("UInt64" if field.type == "uint64" else "Int64")
     return frame
-
-
-def reading(frame: pd.DataFrame, **settings: Any) -> pd.DataFrame:
-    """Return the table with these settings for `columns.find`, and leave the user's own alone."""
-    other = frame.copy(deep=False)
-    other.attrs = frame.attrs | {name: v for name, v in settings.items() if v is not None}
-    return other
 
 
 def items(values: Any, is_known: Any = lambda text: False) -> list[str]:

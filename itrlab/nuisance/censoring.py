@@ -1,4 +1,4 @@
-"""Censoring weights and the residual K for one arm, a block of patients at a time."""
+"""The IPCW weights and the residual K of one arm's fitted models, a block of patients at a time."""
 
 import numpy as np
 
@@ -49,7 +49,7 @@ def residuals(
         last = np.diff(expect.jumps.searchsorted(middles, side="right"), append=-1) != 0
         ends, middles = ends[last], middles[last]
     y, complete = estimand.observed(time, event), estimand.is_complete(time, event)
-    k, knots = np.empty(len(time)), np.append(-np.inf, ends)
+    k = np.empty(len(time))
     order = np.argsort(time)  # early blocks then need only the early jumps
     for block in blocks(len(time), BLOCK):
         rows = order[block]
@@ -59,15 +59,16 @@ def residuals(
         # One call gives μ, then Q at each step, then Q at the lost patients' own times.
         at = np.concatenate([[-np.inf], middles[:count], time[rows[lost]]])
         expected = expect.given_survival(x.take(rows, axis=0), at)
-        filled = y[rows]
-        filled[lost] = expected[lost, 1 + count + np.arange(len(lost))]
-
-        # The hazard only grows, so capping it at the patient's own value both applies the
-        # floor and ends their follow-up.
-        hazard = model.cumulative_hazard(x_c.take(rows, axis=0), knots[: count + 1])
-        inverse = np.minimum(hazard, -np.log(s_c[rows])[:, None])
-        np.exp(inverse, out=inverse)
-        k[rows] = eif.residual(filled, expected[:, 0], inverse, expected[:, 1 : 1 + count])
+        k[rows] = eif.residual_from_curves(
+            y[rows],
+            complete[rows],
+            np.minimum(time[rows], estimand.horizon),
+            ends[:count],
+            expected[:, : 1 + count],
+            model.cumulative_hazard(x_c.take(rows, axis=0), ends[:count]),
+            s_c[rows],
+            expected_at_exit=expected[lost, 1 + count + np.arange(len(lost))],
+        )
     return k
 
 

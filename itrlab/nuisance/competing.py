@@ -7,9 +7,10 @@ from scipy.sparse import csr_array
 
 from itrlab._support.arrays import Array
 from itrlab.estimands import Estimand
+from itrlab.identification import expected_outcome
 from itrlab.nuisance.censoring import merged_steps
 from itrlab.nuisance.cox import CoxModel
-from itrlab.nuisance.expectation import Expectation, RiskGrid, backward_recursion, expectation
+from itrlab.nuisance.expectation import Expectation, RiskGrid, expectation
 from itrlab.nuisance.protocols import SurvivalModel, step_values
 
 
@@ -27,7 +28,7 @@ class TwoCauses(Expectation):
         """Return Q from both hazards. An event is of each cause in proportion to its hazard."""
         total, y = own + competing, np.tile(self.y, (len(own), 1))
         y[:, :-1] += competing / np.maximum(total, 1e-300) * (self.y_competing - self.y)[:-1]
-        return backward_recursion(total, y)
+        return expected_outcome(total, y)
 
     def _after(self, x: Array, jumps_survived: Array) -> Array:
         hazards = [np.diff(m.cumulative_hazard(x, self.ends), prepend=0) for m in self.models]

@@ -1,33 +1,17 @@
 """From survival curves to the expected outcomes Q(u) = E[y(T) | T > u, x] and μ = E[y(T) | x]."""
 
 import numpy as np
-from scipy.linalg.blas import dtbsv
 
 from itrlab._support.arrays import Array, blocks
 from itrlab.estimands import Estimand
+from itrlab.identification import CERTAIN, expected_outcome
 from itrlab.nuisance.cox import CoxModel
 from itrlab.nuisance.protocols import SurvivalModel, for_horizon
 
-CERTAIN = 30.0  # a step of this much hazard is survived with probability 1e-13
 SPACING = 0.2  # between tabulated log risks: interpolation errs by under 1e-5 of y's range
 POINTS = 6
 _LAGRANGE = np.linalg.inv(np.vander(np.arange(POINTS) - 2.5, increasing=True)).T
 _AROUND = np.arange(POINTS)[:, None]
-
-
-def backward_recursion(hazard: Array, y: Array) -> Array:
-    """Return Q before the first jump and after each one, for curves × jumps of hazard.
-
-    Q[k] = (1 − p[k]) y[k] + p[k] Q[k + 1], where p[k] is the chance of surviving jump k. The
-    last entry of `y` is the outcome of those who survive them all, and each curve may have its own
-    row of `y`. Nothing is divided by S(u), which underflows for high-risk patients.
-    """
-    p = np.zeros((len(hazard), y.shape[-1]))
-    p[:, :-1] = np.exp(-np.minimum(hazard, CERTAIN))
-    # The recursion is a bidiagonal system, which BLAS solves without a loop in Python.
-    band = np.empty((2, p.size), order="F")  # its unit diagonal is never read
-    np.negative(p.ravel()[:-1], out=band[0, 1:])
-    return dtbsv(1, band, ((1 - p) * y).ravel(), diag=1, overwrite_x=1).reshape(p.shape)
 
 
 class Expectation:
@@ -52,7 +36,7 @@ class Expectation:
 
     def _after(self, x: Array, jumps_survived: Array) -> Array:
         hazard = np.diff(self.model.cumulative_hazard(x, self.jumps), axis=1, prepend=0)
-        return backward_recursion(hazard, self.y)[:, jumps_survived]
+        return expected_outcome(hazard, self.y)[:, jumps_survived]
 
 
 class RiskGrid:
@@ -93,7 +77,7 @@ class CoxExpectation(Expectation):
     def _extend(self, size: int) -> None:
         """Fill the table only as far as patients need it. Few come near the end of the grid."""
         if size > self.table.shape[1]:
-            more = backward_recursion(self.grid.hazards(slice(self.table.shape[1], size)), self.y)
+            more = expected_outcome(self.grid.hazards(slice(self.table.shape[1], size)), self.y)
             self.table = np.vstack([self.table.T, more]).T
 
     def _after(self, x: Array, jumps_survived: Array) -> Array:

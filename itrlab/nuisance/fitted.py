@@ -11,6 +11,7 @@ from itrlab._support.arrays import Array, child_seed, varies
 from itrlab.calibration import entropy_balance
 from itrlab.errors import FitError, InputError, listing
 from itrlab.estimands import Estimand
+from itrlab.identification import ipcw
 from itrlab.inputs.formulas import Features
 from itrlab.nuisance import censoring
 from itrlab.nuisance.competing import expectation_of_causes
@@ -146,8 +147,11 @@ class Nuisances:
         """
         if not self.study.has_target:
             raise InputError("Calibration needs a target. Give one, or use the estimator 'dr'.")
-        g = self.calibration_features
-        return entropy_balance(g.source, g.target, self.study.e if self.study.m else None, g.names)
+        g, e = self.calibration_features, self.study.e if self.study.m else None
+        try:
+            return entropy_balance(g.source, g.target, e, g.names)
+        except FitError as error:
+            raise FitError(f"{error.args[0]} Choose them with --calibrate-on.") from None
 
     @property
     @_stored
@@ -193,8 +197,8 @@ class Nuisances:
 
     @property
     def w(self) -> Array:
-        """W: the complete outcomes divided by S_C(Ũ−), and 0 for the others, of shape (n,)."""
-        return self.estimand.observed(self.study.time, self.study.event) / self.s_c
+        """W, the IPCW outcome: y / S_C(Ũ−) if it is complete and otherwise 0, of shape (n,)."""
+        return ipcw(self.estimand.observed(self.study.time, self.study.event), self.s_c)
 
     @property
     @_stored

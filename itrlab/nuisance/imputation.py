@@ -59,11 +59,11 @@ def impute(study: Study, count: int, seed: int, use_outcomes: bool = True) -> li
     return [study.with_covariates(np.vstack(pair)) for pair in islice(pairs, count)]
 
 
-def impute_again(completed: Study, gaps: Array, seed: int) -> Study:
-    """Draw the source's `gaps` afresh, with the outcomes of these patients and no others."""
+def impute_again(completed: Study, missing: Array, seed: int) -> Study:
+    """Draw the source's `missing` values afresh, with these patients' outcomes and no others."""
     n, owner = completed.n, owners(completed.covariates)
-    x, start = np.where(gaps, np.nan, completed.x[:n]), completed.x[:n]
-    x = np.where(gaps.all(axis=0), start, x)  # these patients include no donor
+    x, start = np.where(missing, np.nan, completed.x[:n]), completed.x[:n]
+    x = np.where(missing.all(axis=0), start, x)  # these patients include no donor
     chain = _chain(x, _outcome_terms(completed), owner, seed, start=start)
     source = next(islice(chain, SPACING, None))
     return completed.with_covariates(np.vstack([source, completed.x[n:]]))

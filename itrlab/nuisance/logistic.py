@@ -6,10 +6,10 @@ It shares the Cox model's solver, because every resample refits it: see `benchma
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, logit, softmax
+from scipy.special import expit, softmax
 
 from itrlab._support.arrays import Array
-from itrlab._support.newton import Whitener, minimise_or_penalise
+from itrlab._support.newton import Whitener, logistic_regression, minimise_or_penalise
 
 
 @dataclass(frozen=True)
@@ -54,20 +54,7 @@ class Logistic:
             Coefficients in the units of `x`.
         """
         w = np.ones(len(x)) if weights is None else weights
-        whiten = Whitener.fit(x)
-        z = np.vstack([np.ones(len(x)), whiten(x)])
-        offset = logit(w @ label / w.sum())
-
-        def loss(beta: Array) -> tuple[float, Array, Array]:
-            log_odds = offset + beta @ z
-            softplus = np.maximum(log_odds, 0) + np.log1p(np.exp(-np.abs(log_odds)))
-            p = np.exp(log_odds - softplus)
-            hessian = (z * (w * p * (1 - p))) @ z.T
-            return w @ (softplus - label * log_odds), z @ (w * (p - label)), hessian
-
-        beta, penalised = minimise_or_penalise(loss, len(z))
-        slopes = whiten.rotation @ beta[1:]
-        return LogisticModel(offset + beta[0] - whiten.centre @ slopes, slopes, penalised)
+        return LogisticModel(*logistic_regression(x, label, w))
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,15 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from itrlab.advice import Evidence
 from itrlab.errors import joined, listing
 from itrlab.inputs.columns import find
 from itrlab.inputs.covariates import Covariate
-from itrlab.inputs.gaps import Remarks
-from itrlab.inputs.suspects import look_at
+from itrlab.inputs.missing import Remarks
+from itrlab.inputs.outliers import look_at
+from itrlab.inputs.record import TableRecord
 from itrlab.rules import Rule
 from itrlab.rules.base import as_read_by, split_column
+from itrlab.rules.evidence import Evidence
 
 
 def applied(rule: Rule, patients: pd.DataFrame, advised: pd.DataFrame) -> str:
@@ -31,13 +32,13 @@ def applied(rule: Rule, patients: pd.DataFrame, advised: pd.DataFrame) -> str:
     if evidence:
         lines += _cautions(evidence, patients, advised)
     patients = as_read_by(rule, patients)
-    settings, remarks = patients.attrs, Remarks()
+    record, remarks = TableRecord.of(patients), Remarks()
     for name in [name for name in rule.columns if split_column(name, rule.levels)[1] is None]:
         column = find(patients, name, "the patients")
         look_at(column, Covariate(name).encode(column)[:, 0], False, remarks)
-    lines += [f"Warning: {warning}" for warning in remarks.warnings]
-    lines += [f"Note: {a!r} is read from {b!r}." for a, b in settings.get("own_names", {}).items()]
-    lines += [f"Note: {note}" for note in settings.get("file_notes", [])]
+    lines += [f"Warning: {warning.message}" for warning in remarks.warnings]
+    lines += [f"Note: {a!r} is read from {b!r}." for a, b in record.own_names.items()]
+    lines += [f"Note: {note}" for note in record.all_notes]
     return "\n".join(textwrap.fill(line, 96, subsequent_indent="  ") for line in lines)
 
 
@@ -64,11 +65,11 @@ def _doubt(evidence: Evidence | None, decisions: pd.Series) -> str | None:
 def _cautions(evidence: Evidence, patients: pd.DataFrame, advised: pd.DataFrame) -> Iterator[str]:
     outside, unread = evidence.outside(patients)
     if studied := [f"{joined(own)} in the {k}" for k, own in evidence.filters.items() if own]:
-        count = evidence.excluded(patients).sum()
-        yield (
-            f"{'Warning' if count else 'Note'}: The analysis kept only rows with {joined(studied)}."
-            + f" {count:,} of these patients would have been left out." * bool(count)
-        )
+        kept = f"The analysis kept only rows with {joined(studied)}."
+        if count := evidence.excluded(patients).sum():
+            yield f"Warning: {kept} {count:,} of these patients would have been left out."
+        else:
+            yield f"Note: {kept}"
     if outside.any():
         yield (
             f"Note: {outside.sum():,} of these patients lie outside the range of those who were "

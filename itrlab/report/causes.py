@@ -3,25 +3,29 @@
 import numpy as np
 import pandas as pd
 
+from itrlab._support.diagnostic import Diagnostic
 from itrlab.errors import joined
+from itrlab.estimands import CAUSES
 from itrlab.estimators import LABELS, judge
-from itrlab.inference.answer import trade_offs
-from itrlab.inference.findings import Findings
+from itrlab.inference.comparators import policy_of
+from itrlab.inference.conclusions import Conclusions
+from itrlab.inference.decision import TradeOff
 from itrlab.inference.standard_errors import Estimate
 from itrlab.inputs.names import COMPETING, is_death
-from itrlab.report.policies import policies
+from itrlab.report.policies import choice, policies
 from itrlab.report.scale import CHANCES
 
 
-def bought(result: Findings) -> list[str]:
-    """Return a warning for each gain that comes with more competing events."""
-    return [_warning(result, *pair) for pair in trade_offs(result)]
+def change(result: Conclusions, cause: str, arm: str | None, other: str | None) -> Estimate:
+    """Return the chance of an ending under one choice, minus that under another."""
+    assert result.incidence is not None
+    arms = result.study.arms
+    return result.incidence.difference(cause, policy_of(arms, arm), policy_of(arms, other))
 
 
-def _warning(result: Findings, policy: str, other: str) -> str:
-    incidence = result.incidence
-    assert incidence is not None
-    change, excess, net = (incidence.difference(cause, policy, other) for cause in incidence.table)
+def trade_off_warning(result: Conclusions, pair: TradeOff) -> Diagnostic:
+    """Warn of a gain that comes with more competing events."""
+    event, excess, net = (change(result, c, pair.arm, pair.over) for c in (*CAUSES, "neither"))
     remedy = (
         "An arm looks good if it brings on the competing event first. If that event is a harm, "
         "run the analysis again with --competing-weight 1."
@@ -30,22 +34,16 @@ def _warning(result: Findings, policy: str, other: str) -> str:
         remedy = "Judge whether the gain is worth that: the value may understate such a harm."
     elif net.above_zero:
         remedy = f"Some rise is natural, as those spared one event may have the other. {remedy}"
-    name, names, points = policies(result), result.study.names, CHANCES.amount
-    which = f" ({names.competing})" * (names.competing != COMPETING)
-    return (
-        f"The gain comes with more competing events{which}. With '{name[policy]}' in place of "
-        f"'{name[other]}', their probability changes by {points(excess)}, that of {names.event} "
-        f"by {points(change)}, and that of neither by {points(net)}. {remedy}"
+    names, points = result.study.names, CHANCES.amount
+    which = "" if names.competing == COMPETING else f" ({names.competing})"
+    return Diagnostic(
+        "competing_events",
+        f"The gain comes with more competing events{which}.",
+        f"With '{choice(result, pair.arm)}' in place of '{choice(result, pair.over)}', their "
+        f"probability changes by {points(excess)}, that of {names.event} by {points(event)}, and "
+        f"that of neither by {points(net)}. {remedy}",
+        pair._asdict() | {"event": event.estimate, "competing": excess.estimate},
     )
-
-
-def harms(result: Findings) -> list[tuple[str, str]]:
-    """Return those trade-offs that are shown to leave fewer patients free of both events."""
-    if not (incidence := result.incidence) or result.estimand.good_event:
-        return []
-    return [
-        (a, b) for a, b in trade_offs(result) if incidence.difference("neither", b, a).above_zero
-    ]
 
 
 def do_not(competing: str) -> str:
@@ -53,34 +51,38 @@ def do_not(competing: str) -> str:
     return "Do not" if is_death(competing) else f"If {competing} is a harm, do not"
 
 
-def caution(result: Findings) -> str:
-    """Return what must be said before any advice that a gain of that kind has swayed."""
-    if not (pairs := trade_offs(result)):
+def caution(result: Conclusions) -> str:
+    """Return what must be said before any advice that a trade-off has swayed."""
+    decision, competing = result.decision, result.study.names.competing
+    if not decision.trade_offs:
         return ""
-    name, competing = policies(result), result.study.names.competing
-    more = joined(f"with {name[own]} than with {name[other]}" for own, other in pairs)
-    if not harms(result):
-        return f"Weigh {competing} before you act: it is more common {more}. "
-    act = "follow this advice" if result.honest else "act on this gain"
+    more = joined(
+        f"with {choice(result, pair.arm)} than with {choice(result, pair.over)}"
+        for pair in decision.trade_offs
+    )
+    if not decision.harms:
+        return f"Weigh {competing} before you act: it is more common {more}."
+    act = "follow this advice" if decision.kind else "act on this gain"
     return (
         f"{do_not(competing)} {act}: {competing} is more common {more}, and fewer patients "
-        "stay free of both events. "
+        "stay free of both events."
     )
 
 
-def incidence_heading(result: Findings, with_rule: bool = True) -> str:
+def incidence_heading(result: Conclusions, with_rule: bool = True) -> str:
     """Introduce the table of cumulative incidences."""
-    own = " The rule's row is in sample." * bool(result.rule_class and result.rule.columns)
-    if own and result.advice and result.advice.kind != "personalise":
-        own = " The rule's row is in sample, and that rule is rejected."
+    own = ""
+    if with_rule and result.rule_class and result.rule.columns:
+        own = " The rule's row is in sample."
+        if result.decision.rejects_rule:
+            own = " The rule's row is in sample, and that rule is rejected."
     return (
         f"{LABELS[judge(result.estimator)]} estimates of the cumulative incidence by "
-        f"{result.study.names.span(result.estimand.horizon)}, in percent, with 95% intervals."
-        f"{own if with_rule else ''}"
+        f"{result.study.names.span(result.estimand.horizon)}, in percent, with 95% intervals.{own}"
     )
 
 
-def incidence_rows(result: Findings) -> pd.DataFrame:
+def incidence_rows(result: Conclusions) -> pd.DataFrame:
     """Return each cause's cumulative incidence as text."""
     assert result.incidence is not None
 

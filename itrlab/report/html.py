@@ -2,17 +2,19 @@
 
 from html import escape
 
-from itrlab.inference.findings import Findings
+from itrlab._support.diagnostic import messages
+from itrlab.inference.conclusions import Conclusions
 from itrlab.report.causes import incidence_heading, incidence_rows
-from itrlab.report.doubts import first_sentence, warnings
 from itrlab.report.policies import worded_rule
-from itrlab.report.words import heading, opening, rule_remarks, rule_status, value_table
+from itrlab.report.warnings import warnings_of
+from itrlab.report.words import heading, headline, opening, rule_remarks, rule_status, value_table
 
 
-def as_html(result: Findings) -> str:
+def as_html(result: Conclusions) -> str:
     """Return the summary for a notebook. Every name and label in it is escaped."""
     first, *others = opening(result)
-    lead, rest = first_sentence(first, result.study)
+    lead = headline(result)
+    rest = first[len(lead) :].lstrip()
     rows = [
         f"<tr><th>{escape(label)}</th><td>{escape(point)}</td><td>{interval or 'none'}</td></tr>"
         for label, (point, interval) in value_table(result).items()
@@ -28,7 +30,7 @@ def as_html(result: Findings) -> str:
     if result.incidence:
         table = incidence_rows(result).to_html(border=0)
         parts.append(f"<p>{escape(incidence_heading(result))}</p>{table}")
-    for title, texts in (("Warnings", warnings(result)), ("Notes", result.notes)):
+    for title, texts in (("Warnings", messages(warnings_of(result))), ("Notes", result.notes)):
         if texts:
             items = "".join(f"<li>{escape(text)}</li>" for text in texts)
             parts.append(f"<p><strong>{title}</strong></p><ul>{items}</ul>")

@@ -7,7 +7,7 @@ import numpy as np
 from itrlab._support.project import versions
 from itrlab.errors import joined
 from itrlab.estimators import LABELS, judge
-from itrlab.inference.findings import Findings
+from itrlab.inference.conclusions import Conclusions
 from itrlab.inference.multiplier import DRAWS
 from itrlab.report.words import heading
 from itrlab.search.trees import MOST_SPLITS
@@ -23,7 +23,7 @@ SPELT = {
 }
 
 
-def paragraph(result: Findings) -> str:
+def paragraph(result: Conclusions) -> str:
     """Describe what was done, with the versions and the seed."""
     assumed = "no unmeasured confounding, and censoring that is uninformative given the covariates"
     if result.study.has_target:
@@ -47,7 +47,7 @@ def paragraph(result: Findings) -> str:
     )
 
 
-def _models(result: Findings) -> Iterator[str]:
+def _models(result: Conclusions) -> Iterator[str]:
     fit, study, models = result.fits[0], result.study, result.fits[0].models
 
     def model(process: str, usual: str, forest: str) -> str:
@@ -94,7 +94,7 @@ def _models(result: Findings) -> Iterator[str]:
         yield "Results were pooled by Rubin's rules."
 
 
-def _shrinking(result: Findings) -> Iterator[str]:
+def _shrinking(result: Conclusions) -> Iterator[str]:
     if result.rule_class and result.rule_class.shrunk:
         yield (
             "To choose the rule, we shrank the scores by a Bayesian regression of the doubly "
@@ -103,7 +103,7 @@ def _shrinking(result: Findings) -> Iterator[str]:
         )
 
 
-def _search(result: Findings) -> str:
+def _search(result: Conclusions) -> str:
     rules = result.rule_class
     if rules is None:
         return "The rule was given in advance."
@@ -123,7 +123,7 @@ def _search(result: Findings) -> str:
     return f"We searched linear rules{over}{limit} with a genetic algorithm and line searches."
 
 
-def _intervals(result: Findings) -> Iterator[str]:
+def _intervals(result: Conclusions) -> Iterator[str]:
     if result.resamples:
         rule = "learned again in each" if result.relearned else "held fixed"
         yield f"In-sample intervals come from {result.resamples} resamples, with the rule {rule}."
@@ -139,7 +139,7 @@ def _intervals(result: Findings) -> Iterator[str]:
             "We advise the rule only if the intervals of all its gains lie above zero, and "
             "otherwise one arm only if the interval of its lead over each other arm does."
         )
-        if result.advice and result.advice.open_gain is not None:
+        if result.decision.open_gain is not None:
             yield (
                 "The gain left open to the best rule is the largest upper 95% limit, over the best "
                 "arm, that a further search found among rules of the class. That for a learned "
@@ -149,12 +149,13 @@ def _intervals(result: Findings) -> Iterator[str]:
             yield "Held-out decisions used imputations that saw neither arm nor outcome."
 
 
-def further(result: Findings) -> str:
+def further(result: Conclusions) -> str:
     """Describe what a report adds to the analysis."""
-    robust, pooled = LABELS[judge(result.estimator)], len(result.fits) > 1
+    robust = LABELS[judge(result.estimator)]
+    pooled = ", pooled over the imputations" if len(result.fits) > 1 else ""
     return (
         f"Curves and subgroup effects are {robust} estimates, with influence-function errors"
-        f"{', pooled over the imputations' * pooled}. Simultaneous 95% limits take their critical "
+        f"{pooled}. Simultaneous 95% limits take their critical "
         f"value from {DRAWS:,} draws of a multiplier bootstrap. A curve has Jeffreys limits at its "
         "effective sample size, and was made monotone by isotonic regression. A difference "
         "combines two curves' limits by Newcombe's method. Subgroups are the levels of each "

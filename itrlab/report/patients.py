@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 
 from itrlab._support.arrays import Array
-from itrlab.inference.findings import Findings
-from itrlab.inference.follow_up import aalen_johansen
-from itrlab.inference.subgroups import FEW_VALUES
+from itrlab.inference.conclusions import Conclusions
+from itrlab.inference.subgroups import has_levels
 from itrlab.inputs.covariates import decode
 from itrlab.inputs.summary import TargetSummary
+from itrlab.nuisance.product_limit import aalen_johansen
 from itrlab.study import Study
 
 
 def flow(study: Study) -> pd.DataFrame:
     """Count the rows that were read, left out and analysed. A step that lost none has no row."""
-    gaps = np.split(np.isnan(study.x).any(axis=1), [study.n])
+    filled = np.split(np.isnan(study.x).any(axis=1), [study.n])
     steps = {
         "read": "Rows read",
         "filtered": "Removed by a filter",
@@ -31,7 +31,7 @@ def flow(study: Study) -> pd.DataFrame:
         if role == "source":
             sizes = np.bincount(study.treatment)
             own |= {f"  in arm: {n}": size for n, size in zip(study.names.arms, sizes, strict=True)}
-        imputed = gaps[role == "target"]
+        imputed = filled[role == "target"]
         columns["Trial" if role == "source" else "Target"] = own | {
             "  with an imputed covariate": imputed.sum()
         }
@@ -69,7 +69,7 @@ class _Group(NamedTuple):
     weights: Array | None = None
 
 
-def baseline(result: Findings) -> pd.DataFrame:
+def baseline(result: Conclusions) -> pd.DataFrame:
     """Describe the recorded covariates in each arm, the weighted source and the target."""
     study, n = result.study, result.study.n
     groups = {
@@ -107,7 +107,7 @@ def baseline(result: Findings) -> pd.DataFrame:
 def _lines(name: str, column: pd.Series) -> Iterator[tuple[str, Array, bool]]:
     """Yield each line's label, the numbers to average, and whether their mean is a share."""
     is_text, values = column.dtype == "category", column.dropna().drop_duplicates().sort_values()
-    if not is_text and len(values) > FEW_VALUES:
+    if not has_levels(column):
         yield f"{name}, mean (SD)", column.to_numpy(), False
         return
     for value in [1.0] if not is_text and set(values) == {0, 1} else values:

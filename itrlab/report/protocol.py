@@ -5,17 +5,18 @@ import pandas as pd
 
 from itrlab.errors import joined
 from itrlab.estimands import RMST, SurvivalProbability
-from itrlab.inference.findings import Findings
+from itrlab.inference.conclusions import Conclusions
 from itrlab.report.policies import transfers
 from itrlab.report.scale import Scale
 
 
-def estimand_table(result: Findings) -> pd.DataFrame:
+def estimand_table(result: Conclusions) -> pd.DataFrame:
     """Return each attribute of the estimand, as far as the data and the options show it."""
     study, y, names = result.study, result.estimand, result.study.names
     kind = "a probability" if isinstance(y, SurvivalProbability) else "a mean"
     if isinstance(y, RMST):
-        kind = f"a restricted mean{' survival' * (not study.competing and not y.good_event)} time"
+        is_survival = not (study.competing or y.good_event)
+        kind = "a restricted mean survival time" if is_survival else "a restricted mean time"
     rows = {
         "Population": _population(result),
         "Treatments": f"Each arm, given to all at baseline: {joined(names.arms)}.{_rule(result)}",
@@ -36,12 +37,12 @@ def estimand_table(result: Findings) -> pd.DataFrame:
     return pd.DataFrame({"In this analysis": rows}).rename_axis("Attribute")
 
 
-def _population(result: Findings) -> str:
+def _population(result: Conclusions) -> str:
     study, filters = result.study, result.study.origin.filters
     if not transfers(result):
         who = f"Patients like the {study.n:,} who were analysed in the trial."
     elif study.m:
-        weighted = ", with their design weights" * bool(np.ptp(study.e))
+        weighted = ", with their design weights" if np.ptp(study.e) else ""
         who = f"The target population, as sampled by {study.m:,} patients{weighted}."
     else:
         who = "The target population, as its summary describes it."
@@ -51,16 +52,18 @@ def _population(result: Findings) -> str:
     return who + "".join(kept)
 
 
-def _rule(result: Findings) -> str:
+def _rule(result: Conclusions) -> str:
     rules, study = result.rule_class, result.study
     if rules is None:
-        return " Also a rule that was given in advance." * bool(result.rule.columns)
+        return " Also a rule that was given in advance." if result.rule.columns else ""
     used = joined(rules.covariates or [covariate.name for covariate in study.covariates])
-    limit = f", and gives {study.names.arms[1]} to at most {rules.budget or 0:.1%}"
-    return f" Also a rule that may assign them by {used}{limit * (rules.budget is not None)}."
+    limit = ""
+    if rules.budget is not None:
+        limit = f", and gives {study.names.arms[1]} to at most {rules.budget:.1%}"
+    return f" Also a rule that may assign them by {used}{limit}."
 
 
-def _competing(result: Findings) -> str:
+def _competing(result: Conclusions) -> str:
     names, y = result.study.names, result.estimand
     if not result.study.competing:
         return ""

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from itrlab.estimands import RMST, Estimand, SurvivalProbability
-from itrlab.inference.findings import Findings
+from itrlab.inference.conclusions import Conclusions
 from itrlab.inference.standard_errors import Estimate
 from itrlab.inputs.names import COMPETING, EVENT, Names, is_death
 
@@ -27,7 +27,7 @@ class Scale:
     when: str = ""
 
     @classmethod
-    def of(cls, result: Findings) -> Self:
+    def of(cls, result: Conclusions) -> Self:
         """Return the scale of an analysis."""
         y, names, competing = result.estimand, result.study.names, result.study.competing
         span, size = names.span(y.horizon), np.ptp(y(np.array([0, np.inf]))) or 1.0

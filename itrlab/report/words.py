@@ -1,64 +1,67 @@
 """The verdict and the summary of an analysis, in words."""
 
 import textwrap
+from typing import NamedTuple
 
 import numpy as np
 
-from itrlab.errors import joined
+from itrlab.errors import joined, sentences
 from itrlab.estimators import LABELS
-from itrlab.inference.answer import best_arm, has_failed
-from itrlab.inference.findings import Findings
+from itrlab.inference.conclusions import Conclusions
 from itrlab.inference.standard_errors import Estimate
+from itrlab.report.advice import advice_sentences
 from itrlab.report.causes import incidence_heading, incidence_rows
-from itrlab.report.doubts import failure, warnings
 from itrlab.report.policies import rival, transfers, worded_rule
 from itrlab.report.scale import Scale
+from itrlab.report.warnings import failure, warnings_of
 from itrlab.search.trees import MOST_SPLITS
 
 
-def number_format(result: Findings) -> str:
+def number_format(result: Conclusions) -> str:
     """Return a format with about three digits on the scale of the estimand."""
     y = result.estimand(np.array([0, np.inf]))
     scale = abs(y[1] - y[0]) or 1.0
     return f".{int(np.clip(3 - np.floor(np.log10(scale)), 0, 9))}f"
 
 
-def verdict(result: Findings) -> str:
+def verdict(result: Conclusions) -> str:
     """Say what the data do and do not support."""
-    if has_failed(result):
+    return sentences(*_verdict_sentences(result))
+
+
+def _verdict_sentences(result: Conclusions) -> list[str]:
+    if result.decision.failed:
         return failure(result)
     scale, honest = Scale.of(result), result.honest
     gains = joined(
         f"{scale.amount(gain)} over {rival(result, name)}" for name, gain in result.gains.items()
     )
+    held_out = f"On held-out patients, rules learned in this way gained {gains}."
     if result.rule_class is None:
-        lead = (
-            f"The given rule gains {gains}. These figures are fair only if the rule was chosen "
-            "without looking at these data."
-        )
+        said = [
+            f"The given rule gains {gains}.",
+            "These figures are fair only if the rule was chosen without looking at these data.",
+        ]
     elif honest is None:
-        lead = (
+        said = [
             "No verdict on personalising: the honest value is off, and the in-sample value is "
             "optimistic, because the same data chose the rule."
-        )
+        ]
     elif honest.personalising_helps:
-        lead = (
-            "The data support personalising treatment, if the assumptions hold. On held-out "
-            f"patients, rules learned in this way gained {gains}."
-        )
+        said = ["The data support personalising treatment, if the assumptions hold.", held_out]
+        if not result.rule.columns:
+            said.append("Yet the rule learned from all the data treats everyone alike, so be wary.")
     else:
-        lead = (
-            "The data do not show that personalising treatment helps. On held-out patients, rules "
-            f"learned in this way gained {gains}. Every interval would have to lie above zero. "
-            "That does not prove that everyone responds alike, but it is no ground for "
-            "treating them differently."
-        )
-    if honest and honest.personalising_helps and not result.rule.columns:
-        lead += " Yet the rule learned from all the data treats everyone alike, so be wary."
-    return f"{lead} {_average_effect(result)}".strip()
+        said = [
+            "The data do not show that personalising treatment helps.",
+            held_out,
+            "Every interval would have to lie above zero. That does not prove that everyone "
+            "responds alike, but it is no ground for treating them differently.",
+        ]
+    return [*said, _average_effect(result)]
 
 
-def _average_effect(result: Findings) -> str:
+def _average_effect(result: Conclusions) -> str:
     (reference, *others), scale, name = result.study.arms, Scale.of(result), result.study.names.of
     effect = result.difference(others[0], reference)
     if effect.ci is None:
@@ -70,7 +73,7 @@ def _average_effect(result: Findings) -> str:
     return f"Against {name(reference)}, the average effect is {joined(changes)}{reading}."
 
 
-def heading(result: Findings) -> str:
+def heading(result: Conclusions) -> str:
     """Name the estimator, the estimand and the samples."""
     study, ess = result.study, result.diagnostics.ess
     whose = "target" if transfers(result) else "source"
@@ -83,31 +86,42 @@ def heading(result: Findings) -> str:
     )
 
 
-def value_rows(result: Findings) -> dict[str, Estimate]:
-    """Return the estimates that a summary shows, by their label."""
-    rows = {}
+class Row(NamedTuple):
+    """An estimate that a summary shows. Its role is "honest", "gain", "in sample" or "arm"."""
+
+    label: str
+    role: str
+    estimate: Estimate
+
+
+def summary_rows(result: Conclusions) -> list[Row]:
+    """Return the estimates that a summary shows."""
+    rows = []
     if result.honest:
-        rows["The rule, honest value"] = result.honest.value
+        rows.append(Row("The rule, honest value", "honest", result.honest.value))
         for name, gain in result.gains.items():
-            rows[f"Honest gain over {rival(result, name)}"] = gain
-    rows["The rule, in sample (optimistic)" if result.rule_class else "The rule"] = result.value
+            rows.append(Row(f"Honest gain over {rival(result, name)}", "gain", gain))
+    label = "The rule, in sample (optimistic)" if result.rule_class else "The rule"
+    rows.append(Row(label, "in sample", result.value))
     values = zip(result.study.names.arms, result.arm_values.values(), strict=True)
-    return rows | {f"Give {name} to everyone": own for name, own in values}
+    return rows + [Row(f"Give {name} to everyone", "arm", own) for name, own in values]
 
 
-def value_table(result: Findings) -> dict[str, tuple[str, str]]:
+def value_rows(result: Conclusions) -> dict[str, Estimate]:
+    """Return those estimates by their label."""
+    return {row.label: row.estimate for row in summary_rows(result)}
+
+
+def value_table(result: Conclusions) -> dict[str, tuple[str, str]]:
     """Return those estimates and their intervals as text, in the user's units."""
-    scale = Scale.of(result)
-    return {
-        label: (
-            (scale.amount if label.startswith("Honest gain") else scale.level)(own.estimate),
-            scale.limits(*own.ci) if own.ci else "",
-        )
-        for label, own in value_rows(result).items()
-    }
+    scale, table = Scale.of(result), {}
+    for label, role, own in summary_rows(result):
+        point = scale.amount(own.estimate) if role == "gain" else scale.level(own.estimate)
+        table[label] = point, scale.limits(*own.ci) if own.ci else ""
+    return table
 
 
-def shares(result: Findings) -> str:
+def shares(result: Conclusions) -> str:
     """Say how many patients the rule gives each arm."""
     whose, name = "target" if result.study.has_target else "source", result.study.names.of
     limit = "" if result.budget is None else f", within a budget of {result.budget:.1%}"
@@ -115,7 +129,7 @@ def shares(result: Findings) -> str:
     return f"It gives {joined(given)} of the {whose}{limit}."
 
 
-def rule_remarks(result: Findings) -> list[str]:
+def rule_remarks(result: Conclusions) -> list[str]:
     """Describe whom the rule treats, how stable it is, and how sensitive."""
     remarks = [shares(result)]
     honest = result.honest
@@ -137,13 +151,13 @@ def rule_remarks(result: Findings) -> list[str]:
     return remarks + _sensitivity_remarks(result)
 
 
-def _other_rules_in_folds(result: Findings) -> bool:
+def _other_rules_in_folds(result: Conclusions) -> bool:
     """If every fold's rule were this constant one, the gain over its arm would be exactly 0."""
     arm = int(np.argmax(list(result.arm_shares.values())))
     return bool(result.honest and result.honest.gain_over(result.study.arms, arm).se)
 
 
-def _sensitivity_remarks(result: Findings) -> list[str]:
+def _sensitivity_remarks(result: Conclusions) -> list[str]:
     if not (sensitivity := result.sensitivity):
         return []
     scale, bounds = Scale.of(result), sensitivity.bounds()
@@ -158,9 +172,9 @@ def _sensitivity_remarks(result: Findings) -> list[str]:
         f"{scale.amount(sensitivity.delta)}, its {kind}gain ranges {spans}, before sampling error.",
         _tipping("its advantage", sensitivity.tipping_point, sensitivity.tipping_point_ci, scale),
     ]
-    if result.advice and result.advice.kind == "one_arm":
+    if (decision := result.decision).kind == "one_arm":
         # Every patient changes arm, so the tipping point is the average effect itself.
-        effect = result.difference(*best_arm(result))
+        effect = result.difference(decision.best, decision.closest)
         limit = min(map(abs, effect.ci or ()), default=None)
         remarks.append(_tipping("the advised arm's advantage", abs(effect.estimate), limit, scale))
     return remarks
@@ -177,29 +191,34 @@ def _tipping(what: str, point: float, with_error: float | None, scale: Scale) ->
     return f"A difference of {scale.amount(point)} could erase {what}; {allowing}."
 
 
-def rule_status(result: Findings) -> str:
+def rule_status(result: Conclusions) -> str:
     """Return the line that introduces the rule, so that a rejected one is never taken as advice."""
-    advice = result.advice
+    decision = result.decision
     if result.rule_class is None:
         return "The given rule:"
-    if advice is None:
+    if decision.kind is None:
         return "The learned rule, which has not been tested:"
-    if advice.kind == "personalise":
+    if decision.kind == "personalise":
         return "The rule:"
-    if not result.rule.columns and result.arm_shares.get(advice.arm or "") == 1:
+    if not result.rule.columns and result.arm_shares.get(decision.arm or "") == 1:
         return "The search also ended at this arm for everyone:"
-    if not result.rule.columns and advice.arm is None and not has_failed(result):
+    if not result.rule.columns and decision.arm is None and not decision.failed:
         return "The search ended at one arm for everyone. That is a guess, and not the advice:"
     return "The learned rule is rejected, and is shown only for the record. Do not use it:"
 
 
-def opening(result: Findings) -> list[str]:
+def headline(result: Conclusions) -> str:
+    """Return the sentence with which the `opening` begins."""
+    return (advice_sentences if result.advice else _verdict_sentences)(result)[0]
+
+
+def opening(result: Conclusions) -> list[str]:
     """Return the first paragraphs of a summary: the advice, and the verdict behind it."""
     advice = [result.advice.sentence] if result.advice else []
     return list(dict.fromkeys([*advice, verdict(result)]))
 
 
-def as_text(result: Findings, messages: bool = True) -> str:
+def as_text(result: Conclusions, messages: bool = True) -> str:
     """Return the summary for a terminal."""
     rows = {
         label: f"{point} (95% CI {interval})" if interval else point
@@ -218,7 +237,8 @@ def as_text(result: Findings, messages: bool = True) -> str:
     return "\n\n".join(filter(None, [*parts, messages_text(result) if messages else ""]))
 
 
-def messages_text(result: Findings) -> str:
+def messages_text(result: Conclusions) -> str:
     """Return the warnings and the notes, for a terminal."""
-    lines = [f"Warning: {text}" for text in warnings(result)] + [f"Note: {n}" for n in result.notes]
+    lines = [f"Warning: {warning.message}" for warning in warnings_of(result)]
+    lines += [f"Note: {note}" for note in result.notes]
     return "\n".join(textwrap.fill(line, 96, subsequent_indent="  ") for line in lines)

@@ -12,12 +12,13 @@ import pandas as pd
 
 from itrlab._support.arrays import Array
 from itrlab._support.storage import write_text
-from itrlab.advice import Evidence, for_patients
 from itrlab.errors import InputError, listing
 from itrlab.inputs.columns import key, match, table_name
 from itrlab.inputs.covariates import Covariate, encode
 from itrlab.inputs.names import called
-from itrlab.inputs.tables import as_frame, missing_codes, reading
+from itrlab.inputs.record import TableRecord, reading
+from itrlab.inputs.tables import as_frame, missing_codes
+from itrlab.rules.evidence import Evidence, for_patients
 from itrlab.terms import printable
 
 FORMAT, FORMAT_VERSION = "itrlab-rule", 3
@@ -181,7 +182,7 @@ def as_read_by(rule: Rule, patients: pd.DataFrame) -> pd.DataFrame:
     patients = as_frame(patients, "the patients")
     if rule.evidence:
         return rule.evidence.as_analysed(patients)
-    codes = missing_codes(patients.attrs.get("given_codes"), [patients])
+    codes = missing_codes(TableRecord.of(patients).given_codes, [patients])
     return reading(patients, missing_codes=codes)
 
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from itrlab.advice import Evidence
 from itrlab.errors import InputError
 from itrlab.rules.base import FORMAT, FORMAT_VERSION, Rule
+from itrlab.rules.evidence import Evidence
 from itrlab.rules.linear import LinearRule, ScoreRule
 from itrlab.rules.splits import Split
 from itrlab.rules.tree import TreeRule

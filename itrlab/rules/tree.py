@@ -50,7 +50,7 @@ class TreeRule(Rule):
         """Put one side of a question into words."""
         name, level = split_column(split.column, self.levels)
         if level is not None:
-            return f"{name} is {'not ' * left}{level}"
+            return f"{name} is not {level}" if left else f"{name} is {level}"
         if (pair := self._pairs.get(name)) and pair[0] <= split.threshold < pair[1]:
             return f"{name} = {pair[not left]:.12g}"
         return f"{name} {'≤' if left else '>'} {split.threshold:.12g}"

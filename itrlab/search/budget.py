@@ -6,11 +6,10 @@ import numpy as np
 
 from itrlab._support.arrays import Array
 from itrlab.errors import require_number, require_two_arms
+from itrlab.genetic import MOST_ROWS, Effort, Landscape, Step, climb
 from itrlab.rules import LinearRule, ScoreRule
 from itrlab.scores import Scores
-from itrlab.search import genetic
-from itrlab.search.genetic import Effort, Search, Step, search_linear
-from itrlab.search.landscape import MOST_ROWS, Landscape
+from itrlab.search.linear import Coordinates, Search, conclude, search_linear
 
 
 class _Rationed(Landscape):
@@ -84,15 +83,15 @@ def search_within_budget(
     free = search_linear(scores, seed, effort)
     if scores.treated_share(free.rule) <= budget:
         return free
-    space = genetic.Coordinates(scores)
+    space = Coordinates(scores)
     candidates = [space.constant(False)]
     log: list[Step] = []
     if len(space.used) and budget > 0:
         land = _Rationed(space.z, scores.gain, scores.weights / scores.weights.sum(), budget)
-        eta = genetic.climb(land, effort or Effort(), np.random.default_rng(seed), log)
+        eta = climb(land, effort or Effort(), np.random.default_rng(seed), log)
         rule = space.rule(eta)
         candidates += [rule] if scores.treated_share(rule) <= budget else []
-    return genetic.conclude(scores, candidates, log)
+    return conclude(scores, candidates, log)
 
 
 def rules_by_budget(

@@ -13,11 +13,12 @@ from itrlab.errors import (
     require_two_arms,
 )
 from itrlab.estimators import score
+from itrlab.genetic import Effort
 from itrlab.nuisance import Nuisances
 from itrlab.rules import Rule, ScoreRule
 from itrlab.scores import Scores
 from itrlab.search.budget import search_within_budget
-from itrlab.search.genetic import Effort, search_linear
+from itrlab.search.linear import search_linear
 from itrlab.search.shrinkage import Shrunken, shrink
 from itrlab.search.simplest import simplest_rule
 from itrlab.search.trees import search_tree

@@ -122,8 +122,13 @@ def _terms(factors: tuple[tuple[int, int], ...]) -> tuple[Array, Array, Array]:
     same = (column[first] == column[second]) & (a != ONE)
     step = (a == ONE) & (b == ABOVE)
     band = (a == ABOVE) & (b == BELOW) & (second > first + 1)  # the cuts rise
-    keep = step | ((a != ONE) & (~same | (a == LINE) | band))
-    # Each family is equally likely, so a member of a large one needs more evidence.
-    family = (np.minimum(a, ABOVE) + np.minimum(b, ABOVE) + 5 * same + 10 * step)[keep]
-    members = np.bincount(family)
-    return first[keep], second[keep], -np.log(np.count_nonzero(members) * members[family])
+    square_or_hinge = same & (a == LINE)
+    interaction = (a != ONE) & ~same
+    keep = step | interaction | square_or_hinge | (same & band)
+    # Terms are of one family if they agree in being a step, in having one covariate, and in how
+    # many of their factors are questions. Each family is equally likely, so a member of a large
+    # one needs more evidence.
+    questions = np.count_nonzero([a >= ABOVE, b >= ABOVE], axis=0)
+    family = np.unique(np.array([step, same, questions]).T[keep], axis=0, return_inverse=True)[1]
+    members = np.bincount(family.ravel())
+    return first[keep], second[keep], -np.log(len(members) * members[family.ravel()])

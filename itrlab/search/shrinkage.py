@@ -1,8 +1,8 @@
 """Shrink a table of scores towards "everyone responds alike", as far as the evidence is weak.
 
-Each source patient has a noisy effect φ. A regression with sceptical priors turns these into an
-estimate τ(x), and that into a new table. The new table only *chooses* a rule: values and
-intervals always come from the estimator's own scores.
+Each source patient has an AIPW pseudo-outcome φ. A regression with sceptical priors turns these
+into an estimate τ(x) of the conditional average treatment effect (CATE), and that into a new table.
+The new table only *chooses* a rule: values and intervals always come from the estimator's scores.
 """
 
 from collections.abc import Sequence
@@ -57,7 +57,7 @@ def shrink(nuisances: Nuisances | Sequence[Nuisances], estimator: str | None = N
     nuisances : Nuisances or sequence of Nuisances
         One fit, or one for each imputation. Their tables are shrunk one by one, and averaged.
     estimator : str, optional
-        As in `score`. It supplies the raw gain. τ is always fitted to the doubly robust effects.
+        As in `score`. It supplies the raw gain. τ is always fitted to AIPW's pseudo-outcomes.
 
     Returns
     -------
@@ -72,14 +72,14 @@ def shrink(nuisances: Nuisances | Sequence[Nuisances], estimator: str | None = N
     return replace(Shrunken.average(tables), **means)
 
 
-def predict_benefit(fit: Nuisances, x: Array) -> Array:
-    """Return τ(x) for any patients, with a row for each arm's gain over the reference."""
+def predict_cate(fit: Nuisances, x: Array) -> Array:
+    """Return the CATE of any patients, with a row for each arm's gain over the reference."""
     tau = _regress(fit, np.vstack([fit.study.x, x]))[0][:, len(fit.study.x) :]
     return tau if len(tau) == 1 else tau[1:] - tau[0]
 
 
 def _regress(fit: Nuisances, x: Array) -> tuple[Array, ...]:
-    """Return τ(x), the effects φ, and τ's evidence, bend and influence. The source leads `x`."""
+    """Return τ(x), φ, and τ's evidence, bend and influence. The source's rows lead `x`."""
     n = fit.study.n
     rows = np.arange(n)
     if n > MOST_PATIENTS:
@@ -97,7 +97,7 @@ def _regress(fit: Nuisances, x: Array) -> tuple[Array, ...]:
         pi = fit.pi[rows]
         weights = pi.prod(axis=1) if len(phi) == 1 else 1 / np.sort(1 / pi).sum(axis=1)
         for j in np.flatnonzero(varied):
-            effect = Effect(z[rows], phi[j], weights)
+            effect = Cate(z[rows], phi[j], weights)
             tau[j], evidence[j], bend[j] = effect(z), effect.evidence * n / len(rows), effect.bend
             influence[used] += effect.influence
     return tau, phi, evidence, bend, influence
@@ -125,8 +125,8 @@ def _effects(scores: Scores) -> Array:
     return scores.gamma.T - scores.in_label_order().gamma.mean(axis=1)
 
 
-class Effect:
-    """τ: the posterior mean of a regression of the effects φ on standardised covariates.
+class Cate:
+    """τ: the posterior mean of a regression of the pseudo-outcomes φ on standardised covariates.
 
     It weighs two accounts. One is a line, bent by shapes for as long as each stands out from the
     noise. The other is one shape alone, such as a single subgroup, which a line would smear.

@@ -7,10 +7,11 @@ import numpy as np
 
 from itrlab._support.arrays import Array
 from itrlab.errors import require_two_arms
+from itrlab.genetic import Effort, climb, polish
 from itrlab.rules import LinearRule, Rule, ScoreRule, Split, TreeRule, everyone, levels_of
 from itrlab.search.budget import search_within_budget
-from itrlab.search.genetic import Coordinates, Effort, climb, polish, search_linear
 from itrlab.search.landscape import landscape
+from itrlab.search.linear import Coordinates, search_linear
 from itrlab.search.rounding import round_scores, round_sum, round_tree
 from itrlab.search.shrinkage import Shrunken
 from itrlab.search.trees import MOST_SPLITS, best_trees

@@ -14,7 +14,7 @@ from itrlab.estimators import DOUBLY_ROBUST, ESTIMATORS, PAPER_ESTIMATORS, score
 from itrlab.inference.standard_errors import bootstrap, influence_se
 from itrlab.nuisance import Models, Nuisances
 from itrlab.rules import LinearRule, ScoreRule
-from itrlab.search.genetic import search_linear
+from itrlab.search.linear import search_linear
 from itrlab.simulation.design import Design
 from itrlab.simulation.runner import Experiment, Row, rows_or_failure
 from itrlab.simulation.scenarios import scenario

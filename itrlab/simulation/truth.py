@@ -9,11 +9,12 @@ from itrlab._support.arrays import Array
 from itrlab._support.parallel import one_thread
 from itrlab.errors import require_choice
 from itrlab.estimands import RMST, Estimand
+from itrlab.genetic import Effort, climb, polish
 from itrlab.inputs.covariates import Covariate
 from itrlab.rules import LinearRule, Rule, ScoreRule
 from itrlab.scores import Scores
-from itrlab.search.genetic import Coordinates, Effort, climb, polish
 from itrlab.search.landscape import landscape
+from itrlab.search.linear import Coordinates
 from itrlab.simulation.design import Design
 
 

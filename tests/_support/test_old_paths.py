@@ -1,8 +1,11 @@
 import importlib
+import inspect
 import pickle
 import subprocess
 import sys
+from pkgutil import resolve_name
 
+import numpy as np
 import pytest
 
 import itrlab
@@ -11,11 +14,20 @@ from itrlab._support.old_paths import MOVED
 
 @pytest.mark.parametrize("old", MOVED)
 def test_an_old_path_leads_to_the_very_same_objects(old):
-    module = importlib.import_module(f"itrlab.{old}")
-    for home in (importlib.import_module(f"itrlab.{new}") for new in MOVED[old]):
-        own = [k for k, v in vars(home).items() if getattr(v, "__module__", "") == home.__name__]
+    if ":" in old:
+        assert resolve_name(old) is resolve_name(MOVED[old])
+        return
+    module = importlib.import_module(old)
+    for home in map(importlib.import_module, MOVED[old].split()):
+        own = [k for k in dir(home) if k[0] != "_" and not inspect.ismodule(getattr(home, k))]
         assert module is home or own
         assert all(getattr(module, name) is getattr(home, name) for name in own)
+
+
+def test_the_released_formulas_still_give_one_number():
+    follows, pi, q = np.array([[1, 0, 1], [0.5, 0.5, 0.25], [0.2, 0.3, 0.5]])
+    assert itrlab.eif.outcome_regression_formula(np.array([2, 4, 8]), q) == pytest.approx(5.6)
+    assert itrlab.eif.ipw_formula(follows, pi, q, np.array([3, 9, 1]), 0.5) == pytest.approx(6.4)
 
 
 @pytest.mark.parametrize(
@@ -26,6 +38,9 @@ def test_an_old_path_leads_to_the_very_same_objects(old):
         "import itrlab.publishing.parameters; itrlab.publishing.parameters.defaults",
         "from itrlab.cli import main",  # as the command of an earlier installation does
         "from itrlab.curves import *; evaluate",
+        "import itrlab; itrlab.nuisance.cox.Cox, itrlab.inference.agreement.Gap, itrlab.document",
+        "import itrbook.keys, itrlab.course.keys as old; assert old.Key is itrbook.keys.Key",
+        "from itrlab.course import tiny, site; from itrlab.plots.style import RED; site.setup",
         "from itrlab.inference import *; from itrlab.report import *; bootstrap, as_html",
     ],
 )

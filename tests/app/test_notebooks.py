@@ -8,8 +8,8 @@ import pytest
 from helpers import frames
 from nbformat import v4
 
+from itrbook import build
 from itrlab import InputError, load_rule
-from itrlab.app import book
 from itrlab.app.parameters import collect
 
 QUICK = ["-p", "bootstrap", "4", "-p", "honest_folds", "2"]
@@ -114,10 +114,10 @@ def test_the_book_replaces_only_its_own_files(command, tmp_path):
     site, out = tmp_path / "site", tmp_path / "out"
     site.mkdir()
     (site / "old.html").touch()
-    book._publish(site, out)
+    build._publish(site, out)
     (out / "CNAME").touch()
     (site / "old.html").rename(site / "new.html")
-    book._publish(site, out)
+    build._publish(site, out)
     assert sorted(path.name for path in out.glob("[!.]*")) == ["CNAME", "new.html"]
 
 

@@ -5,13 +5,13 @@ from helpers import RULE, frames, several, several_study, study_of
 from lifelines import KaplanMeierFitter
 from scipy.stats import beta
 
+from itrbook.experiments.studies import STUDIES, stored_run
 from itrlab import RMST, TREAT_ALL, TREAT_NONE, InputError, LinearRule, Models, Nuisances
 from itrlab.inference.bands import incidence_bands, survival_bands
 from itrlab.inference.curves import survival_curves
 from itrlab.nuisance.imputation import impute
 from itrlab.rules import ScoreRule
 from itrlab.simulation.runner import run_replicate
-from itrlab.simulation.studies import STUDIES, stored_run
 
 RULES = {"rule": RULE, "all": TREAT_ALL, "none": TREAT_NONE}
 NUMBERS = ["estimate", "low", "high"]

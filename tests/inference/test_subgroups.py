@@ -6,12 +6,12 @@ import pytest
 from helpers import frames, several, several_study, study_of
 
 import itrlab
+from itrbook.experiments.studies import stored_run
+from itrbook.experiments.subgroups import Subgroups, subgroups
 from itrlab.inference.standard_errors import Z
 from itrlab.inference.subgroups import subgroup_effects
 from itrlab.nuisance.imputation import impute
 from itrlab.simulation.runner import run_replicate
-from itrlab.simulation.studies import stored_run
-from itrlab.simulation.subgroups import Subgroups, subgroups
 
 FOUND = ["estimate", "se", "low", "high"]
 

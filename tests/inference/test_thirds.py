@@ -6,13 +6,13 @@ import pytest
 from helpers import frames, several, several_study, study_of
 
 import itrlab
+from itrbook.experiments.subgroups import Subgroups
 from itrlab._support.arrays import child_seed
 from itrlab.errors import FitError
 from itrlab.inference.thirds import benefit_by_thirds, held_out_thirds
 from itrlab.nuisance.folds import Folds
 from itrlab.nuisance.imputation import impute
-from itrlab.search.shrinkage import predict_benefit
-from itrlab.simulation.subgroups import Subgroups
+from itrlab.search.shrinkage import predict_cate
 
 RMST = itrlab.RMST(5)
 
@@ -27,7 +27,7 @@ def test_one_split_matches_a_plain_twin():
     fold_of = np.append(folds.source, folds.target)
     for fold in range(3):
         rest = itrlab.Nuisances(study_of(source[folds.source != fold]), RMST)
-        tau = predict_benefit(rest, study.x)[0]
+        tau = predict_cate(rest, study.x)[0]
         cuts = np.quantile(tau[400:], [1 / 3, 2 / 3])
         third[fold_of == fold] = np.digitize(tau, cuts)[fold_of == fold]
     plain = [scores.gain[third == k].sum() / scores.weights[third == k].sum() for k in range(3)]

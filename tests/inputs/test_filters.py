@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from itrlab import InputError
-from itrlab.files.write import write_recommendations
 from itrlab.inputs.filters import conditions, select
+from itrlab.report.recommendations import write_recommendations
 
 TABLE = pd.DataFrame(
     {

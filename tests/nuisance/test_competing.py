@@ -9,6 +9,7 @@ from lifelines import CoxPHFitter
 from sklearn.linear_model import LogisticRegression
 
 import itrlab
+from itrbook.experiments.several_arms import three_arm_design
 from itrlab import RMST, Estimand, InputError, Models, Nuisances, SurvivalProbability, score
 from itrlab.estimands import Incidence
 from itrlab.estimators import ESTIMATORS
@@ -16,7 +17,6 @@ from itrlab.nuisance import censoring
 from itrlab.nuisance.competing import TwoCauses, TwoCoxCauses
 from itrlab.nuisance.cox import CoxModel
 from itrlab.simulation import Truth
-from itrlab.simulation.several_arms import three_arm_design
 
 seeds = st.integers(0, 10**6)
 ESTIMANDS = {  # each with its y for an event of cause j at time t, and otherwise

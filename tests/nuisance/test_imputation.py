@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from helpers import RULE, frames, quick_fit, study_of
 
+from itrbook.experiments.small_trials import confounded_design, with_gaps
 from itrlab.nuisance.imputation import DONORS, impute
 from itrlab.simulation import Truth, linear_design
-from itrlab.simulation.small_trials import confounded_design, with_gaps
 
 
 def test_imputed_values_are_real_values_and_observed_ones_are_kept(source, target):

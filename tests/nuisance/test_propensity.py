@@ -4,9 +4,9 @@ from helpers import several, several_study
 from sklearn.linear_model import LogisticRegression
 from statsmodels.api import MNLogit, add_constant
 
+from itrbook.experiments.several_arms import three_arm_design
 from itrlab import RMST, InputError, Models, Nuisances
 from itrlab.app.options import parse_propensity
-from itrlab.simulation.several_arms import three_arm_design
 
 
 def test_the_multinomial_model_is_statsmodels():

@@ -9,17 +9,15 @@ import ast
 import inspect
 import pkgutil
 import re
-import types
 from dataclasses import is_dataclass
 from functools import reduce
 
 import nbformat
 
-import itrlab
 from itrlab._support.project import project_root
+from itrlab._support.public import PUBLIC
 from itrlab.app.cli import parser
 from itrlab.app.parameters import defaults
-from itrlab.course.markup import blocks
 
 ROOT = project_root()
 
@@ -43,7 +41,7 @@ def _attributes(kind):
     """Return the names on a class, and those that its instances are given."""
     names = set()
     for base in kind.__mro__:
-        if is_dataclass(base) or base.__module__.startswith("itrlab"):
+        if is_dataclass(base) or base.__module__.startswith(("itrlab", "itrbook")):
             names |= {*vars(base), *inspect.get_annotations(base)}
             names |= set() if is_dataclass(base) else _assigned(base)
     return {name for name in names if not name.startswith("_")}
@@ -95,65 +93,36 @@ def notebooks():
 
 
 def names():
-    """Describe each name that is on the API page, or that the book's own code uses."""
-    page = (ROOT / "book/reference/api.md").read_text(encoding="utf-8")
-    cells = [ast.parse(code) for code in _books_code()]
-    found = {f"itrlab:{name}" for name in itrlab.__all__}
-    found |= set(_documented(page))
-    found |= {name for cell in cells for name in _imported(cell)}
-
-    # A member is promised if the API page, its class's docstring or the book's code names it.
-    used = {n.attr for cell in cells for n in ast.walk(cell) if isinstance(n, ast.Attribute)}
+    """Describe each public name, and each member that the API page or its class's docstring has."""
+    found = {f"{module}:{name}" for module, own in PUBLIC.items() for name in own}
     for name in sorted(found):
         if inspect.isclass(kind := find(name)):
-            named = used | set(re.findall(r"^\s*(\w+) :", kind.__doc__ or "", re.MULTILINE))
+            named = set(re.findall(r"^\s*(\w+) :", kind.__doc__ or "", re.MULTILINE))
             found |= {f"{name}.{member}" for member in _attributes(kind) & named}
-    return {name: arguments(find(name)) for name in sorted(found)}
+    return {name: arguments(find(name)) for name in sorted(found | set(documented()))}
 
 
-def _documented(page):
+def documented():
+    """Yield each name and member that has an entry on the API page."""
+    page = (ROOT / "book/reference/api.md").read_text(encoding="utf-8")
     directive = r"^\.\. auto(\w+):: (\S+)(\n +:members:(.*))?"
     for kind, path, has_members, listed in re.findall(directive, page, re.MULTILINE):
         members = re.findall(r"\w+", listed)
         if kind != "module":
             name = ":".join(path.rsplit(".", 1))
+            if has_members and not members:
+                members = _attributes(find(name))
             yield from [name, *(f"{name}.{member}" for member in members)]
             continue
         module = find(path)
         for member in members or _offered(module):
             yield f"{path}:{member}"
-            if has_members and inspect.isclass(thing := getattr(module, member)):
+            if inspect.isclass(thing := getattr(module, member)):
                 yield from (f"{path}:{member}.{name}" for name in _attributes(thing))
 
 
 def _offered(module):
-    """Return what a module defines, or all that a folder imports."""
-    public = {k: v for k, v in vars(module).items() if k[0] != "_" and not inspect.ismodule(v)}
-    if hasattr(module, "__path__"):
-        return public
-    return [k for k, v in public.items() if getattr(v, "__module__", "") == module.__name__]
-
-
-def _books_code():
-    """Yield all the code of each page and each notebook."""
-    for path in sorted([ROOT / "README.md", *(ROOT / "book").rglob("*.md")]):
-        parts = blocks(path.read_text(encoding="utf-8"))
-        yield "\n".join(part.body for part in parts if part.kind in ("code-cell", "python"))
-    for path in sorted((ROOT / "notebooks").glob("*.ipynb")):
-        cells = nbformat.read(path, 4).cells
-        yield "\n".join(cell.source for cell in cells if cell.cell_type == "code")
-
-
-def _imported(code):
-    """Yield what some code imports from itrlab, and what it reads from a module so imported."""
-    modules = {"itrlab": "itrlab"}
-    for node in ast.walk(code):
-        if isinstance(node, ast.ImportFrom) and node.module.partition(".")[0] == "itrlab":
-            for alias in node.names:
-                yield f"{node.module}:{alias.name}"
-                if isinstance(find(f"{node.module}:{alias.name}"), types.ModuleType):
-                    modules[alias.asname or alias.name] = f"{node.module}.{alias.name}"
-    modules["itrlab.datasets"] = "itrlab.datasets"
-    for node in ast.walk(code):
-        if isinstance(node, ast.Attribute) and (owner := ast.unparse(node.value)) in modules:
-            yield f"{modules[owner]}:{node.attr}"
+    """Return a module's `__all__`, or else the functions and classes that it defines."""
+    own = vars(module).items()
+    defined = [k for k, v in own if k[0] != "_" and getattr(v, "__module__", "") == module.__name__]
+    return vars(module).get("__all__", defined)

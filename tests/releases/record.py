@@ -101,7 +101,7 @@ def write(path, text):
 
 
 def record(folder):
-    """Write a release's interface, analyses, stored files and analysis notebook into a new folder."""
+    """Write a release's interface, analyses, stored files and notebook into a new folder."""
     folder.mkdir()
     write_inputs(folder)
     shutil.copyfile(interface.ROOT / "notebooks/analysis.ipynb", folder / "analysis.ipynb")

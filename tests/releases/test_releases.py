@@ -86,7 +86,7 @@ def test_both_releases_are_recorded():
 
 
 def test_todays_names_can_be_recorded():
-    assert {"itrlab.plots:values", "itrlab.app.options:Options.seed"} <= interface.names().keys()
+    assert {"itrlab.plots:values", "itrlab:Study.n"} <= interface.names().keys()
 
 
 @pytest.mark.parametrize("release", RELEASES)

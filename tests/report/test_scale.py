@@ -5,8 +5,8 @@ from helpers import frames, several, several_study, study_of
 import itrlab
 from itrlab import RMST, Estimand, SurvivalProbability
 from itrlab.inference import Estimate
-from itrlab.report.doubts import first_sentence
 from itrlab.report.scale import Scale
+from itrlab.report.warnings import first_sentence
 
 GAIN = Estimate(0.25, 0.05)
 

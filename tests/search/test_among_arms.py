@@ -10,12 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import itrlab
+from itrbook.experiments.several_arms import arms_design
 from itrlab import RMST, InputError, ScoreRule, search_linear
 from itrlab.search import search_tree, search_within_budget
 from itrlab.search.landscape import SeveralArms
 from itrlab.search.rounding import round_scores
 from itrlab.simulation import Truth
-from itrlab.simulation.several_arms import arms_design
 
 seeds = st.integers(0, 10**6)
 

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from scipy.stats import multivariate_normal
 
 import itrlab
+from itrbook.experiments.small_trials import small_design
 from itrlab.search import shrink
 from itrlab.search.shapes import SLABS, Shapes
 from itrlab.search.shrinkage import SHARES, Effect, spike_and_slab
 from itrlab.simulation import Truth
-from itrlab.simulation.small_trials import small_design
 
 
 def by_enumeration(z, y):

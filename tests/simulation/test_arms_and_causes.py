@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from itrbook.experiments.advising import summarise_advice
+from itrbook.experiments.several_arms import three_arm_design
+from itrbook.experiments.studies import STUDIES, stored_run
 from itrlab import RMST, InputError, SurvivalProbability
 from itrlab.simulation import Grid, Truth, summarise
-from itrlab.simulation.advising import summarise_advice
 from itrlab.simulation.runner import run_replicate
-from itrlab.simulation.several_arms import three_arm_design
-from itrlab.simulation.studies import STUDIES, stored_run
 from itrlab.simulation.truth import shared_truth
 
 

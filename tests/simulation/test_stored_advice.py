@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from itrbook.experiments.advising import summarise_advice
+from itrbook.experiments.studies import STUDIES, stored_run
 from itrlab.simulation import Grid
-from itrlab.simulation.advising import summarise_advice
 from itrlab.simulation.runner import run_replicate
-from itrlab.simulation.studies import STUDIES, stored_run
 
 COVERS = ["covers", "covers_all", "covers_none"]
 

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from itrbook.experiments.orthogonality import exact_bias
+from itrbook.experiments.published import sample_size_table, table_1
+from itrbook.experiments.studies import STUDIES, stored_run
 from itrlab import LinearRule
 from itrlab.simulation import Grid, linear_design, summarise
-from itrlab.simulation.orthogonality import exact_bias
-from itrlab.simulation.published import sample_size_table, table_1
 from itrlab.simulation.runner import run_replicate
-from itrlab.simulation.studies import STUDIES, stored_run
 
 
 @pytest.mark.parametrize("name", STUDIES)

@@ -6,7 +6,7 @@ For the area, add up width times height, with widths that total 12 months.
 from lifelines import KaplanMeierFitter
 from lifelines.utils import restricted_mean_survival_time
 
-from itrlab.course import tiny
+from itrbook import tiny
 
 TOLERANCE = {"alive": 0.006, "rmst": 0.02, "weight_b": 0.02}
 

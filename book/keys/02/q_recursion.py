@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from itrlab.nuisance.expectation import backward_recursion
+from itrlab.identification import expected_outcome
 
 
 def cases(rng):
@@ -17,7 +17,7 @@ def cases(rng):
 
 def reference(jumps, p, horizon):
     hazard = -np.log(np.maximum(p, 1e-300))
-    return backward_recursion(hazard[None], np.append(jumps, float(horizon)))[0]
+    return expected_outcome(hazard[None], np.append(jumps, float(horizon)))[0]
 
 
 def right_by_area(jumps, p, horizon):

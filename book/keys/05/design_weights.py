@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from itrlab import eif
+from itrlab import identification
 
 
 def cases(rng):
@@ -20,7 +20,7 @@ def _given(mu, d):
 
 
 def reference(mu, d, chance):
-    return eif.outcome_regression_formula(_given(mu, d), (1 / chance) / np.sum(1 / chance))
+    return identification.outcome_regression(_given(mu, d), (1 / chance) / np.sum(1 / chance)).sum()
 
 
 def right_by_loop(mu, d, chance):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from itrlab import eif
+from itrlab import identification
 
 
 def cases(rng):
@@ -26,7 +26,7 @@ def cases(rng):
 
 def _sum(time, event, follows, pi, q, horizon, stay):
     seen = np.where((event == 1) | (time >= horizon), np.minimum(time, horizon), 0)
-    return eif.ipw_formula(follows, pi, q, seen, stay)
+    return identification.inverse_probability_weighting(follows, pi, q, seen, stay).sum()
 
 
 def reference(time, event, follows, pi, q, rate, horizon):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from itrlab.course import tiny
+from itrbook import tiny
 
 TOLERANCE = 0.05
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from itrlab.course.keys import Key
+from itrbook.keys import Key
 
 TOLERANCE = 0.015
 

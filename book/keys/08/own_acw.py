@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 import itrlab
+from itrbook import tiny
+from itrbook.keys import Key
 from itrlab.calibration import entropy_balance
-from itrlab.course import tiny
-from itrlab.course.keys import Key
 
 TOLERANCE = 0.02  # the student's weights come from an optimiser, and are multiplied by K / π
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from itrbook import tiny
 from itrlab import RMST
-from itrlab.course import tiny
 from itrlab.nuisance import censoring
 from itrlab.nuisance.expectation import expectation
 

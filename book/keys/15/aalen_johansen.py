@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from itrlab.inference.follow_up import aalen_johansen
+from itrlab.nuisance.product_limit import aalen_johansen
 
 
 def cases(rng):

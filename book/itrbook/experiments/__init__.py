@@ -1,0 +1,1 @@
+"""The simulations that the book reports, with their designs. All their data are synthetic."""
