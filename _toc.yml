@@ -54,8 +54,10 @@ parts:
     chapters:
       - file: book/reference/glossary
       - file: book/reference/api
+      - file: book/reference/own_models
       - file: book/reference/commands
       - file: book/reference/report
+      - file: book/reference/warnings
       - file: book/reference/input_files
       - file: book/reference/reproduction
       - file: book/reference/performance

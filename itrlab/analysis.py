@@ -61,7 +61,7 @@ def fit(
     estimand : Estimand
         Such as ``RMST(28)`` or ``SurvivalProbability(28)``.
     estimator : {"acw", "naive", "ipsw", "cw-ipw", "cw-or", "ort", "dr"}, optional
-        The default is acw, or dr when there is no target.
+        The default is acw, or dr (AIPW) when there is no target.
     models : Models, optional
         The nuisance models. The default is Cox and logistic regressions on main effects.
     rule : Rule or str, optional
@@ -85,7 +85,7 @@ def fit(
     relearn : bool
         Learn the rule again in each resample, which also shows how stable it is.
     honest_folds : int
-        Folds for the honest value. 0 turns it off.
+        Folds for the honest value, which is the cross-validated value. 0 turns it off.
     honest_repeats : int, optional
         How often that split is repeated. The default is 10, or 3 with forests or your own learners.
     imputations : int

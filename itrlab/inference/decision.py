@@ -82,25 +82,10 @@ class Decision:
 
 
 def decide(found: Findings) -> Decision:
-    """Decide what to advise.
-
-    The rule, or an arm, must beat *every* rival. That is an intersection of tests, and needs no
-    correction.
-    """
+    """Decide what to advise. Without an honest value there is no verdict."""
     arms, (best, closest) = found.study.arms, _best_arm(found)
     failed = bool(found.diagnostics.failures or found.impossible_values)
-    scarce = found.budget not in (None, 1)
-    if found.honest is None:
-        kind = None
-    elif failed:
-        kind = "undecided"
-    elif found.honest.personalising_helps and found.rule.columns:
-        kind = "personalise"
-    elif found.difference(best, closest).above_zero and (best == arms[0] or not scarce):
-        kind = "one_arm"
-    else:
-        kind = "undecided"
-
+    kind = _kind(found, failed, best, closest) if found.honest else None
     worse = _worse_arms(found)
     left_open = kind in ("one_arm", "undecided") and not failed
     return Decision(
@@ -111,11 +96,30 @@ def decide(found: Findings) -> Decision:
         best=best,
         closest=closest,
         worse=worse,
-        rationed=scarce and found.difference(arms[1], arms[0]).above_zero,
+        rationed=_is_scarce(found) and found.difference(arms[1], arms[0]).above_zero,
         trade_offs=() if failed else _trade_offs(found, _in_the_running(found, kind, best, worse)),
         open_gain=open_gain(found) if left_open else None,
         learned_gain=learned_gain_limit(found) if left_open and _folds_varied(found) else None,
     )
+
+
+def _kind(found: Findings, failed: bool, best: str, closest: str) -> str:
+    """Require the rule, or an arm, to beat *every* rival.
+
+    That is an intersection of tests, and needs no correction.
+    """
+    if failed:
+        return "undecided"
+    if found.honest and found.honest.personalising_helps and found.rule.columns:
+        return "personalise"
+    available = best == found.study.arms[0] or not _is_scarce(found)
+    if available and found.difference(best, closest).above_zero:
+        return "one_arm"
+    return "undecided"
+
+
+def _is_scarce(found: Findings) -> bool:
+    return found.budget not in (None, 1)
 
 
 def _best_arm(found: Findings) -> tuple[str, str]:

@@ -19,7 +19,7 @@ SPELT = {
     "cw-or": "calibration weighting of an outcome regression",
     "ort": "outcome regression over the target",
     "acw": "augmented calibration weighting",
-    "dr": "the doubly robust estimator for the source",
+    "dr": "augmented inverse probability weighting (AIPW), which is doubly robust for the source",
 }
 
 

@@ -7,6 +7,7 @@ from pkgutil import resolve_name
 
 import numpy as np
 import pytest
+from helpers import frames, quick_fit, study_of
 
 import itrlab
 from itrlab._support.old_paths import MOVED
@@ -19,8 +20,9 @@ def test_an_old_path_leads_to_the_very_same_objects(old):
         return
     module = importlib.import_module(old)
     for home in map(importlib.import_module, MOVED[old].split()):
-        own = [k for k in dir(home) if k[0] != "_" and not inspect.ismodule(getattr(home, k))]
-        assert module is home or own
+        # A name that is also a module's, such as search.landscape, has always meant the module.
+        own = [k for k in dir(home) if k[0] != "_" and not inspect.ismodule(getattr(module, k))]
+        assert own or hasattr(home, "__path__")
         assert all(getattr(module, name) is getattr(home, name) for name in own)
 
 
@@ -30,6 +32,27 @@ def test_the_released_formulas_still_give_one_number():
     assert itrlab.eif.ipw_formula(follows, pi, q, np.array([3, 9, 1]), 0.5) == pytest.approx(6.4)
 
 
+def test_the_released_questions_about_a_result_get_the_decisions_answers():
+    from itrlab.inference import answer
+    from itrlab.report import causes, doubts, policies
+
+    result = quick_fit(study_of(*frames()), honest_folds=2, honest_repeats=2)
+    assert answer.answer(result) == (result.advice.kind, None) == ("undecided", None)
+    assert (policies.is_usable(result), answer.has_failed(result)) == (False, False)
+    assert answer.possible_range(result) == (0, 5)
+    assert set(answer.best_arm(result)) == {"0", "1"}
+    assert doubts.warnings(result) == result.warnings
+    for ask in (
+        answer.trade_offs,
+        answer.unbalanced,
+        answer.impossible,
+        causes.harms,
+        causes.bought,
+    ):
+        assert ask(result) == []
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "program",
     [

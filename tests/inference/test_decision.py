@@ -85,7 +85,9 @@ def test_every_warning_reaches_every_output(tmp_path):
         assert "".join(one.message.split()) in "".join(str(result).split())
         assert escape(one.message) in section
         assert escape(one.message) in result._repr_html_()
-        assert escape(one.lead[:12]) in first_screen
+        assert escape(one.lead).replace("source", "trial") in first_screen.replace(
+            "source", "trial"
+        )
         json.dumps(dict(one.figures))
 
 

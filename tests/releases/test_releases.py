@@ -109,6 +109,7 @@ def test_every_flag_and_parameter_remains(release, part):
     assert not [f"{name}: {fault}" for name in old for fault in breaks(old[name], new.get(name))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sorted({n for r in RELEASES for n in recorded(r, "analyses")}))
 def test_an_analysis_gives_the_same_json(name):
     for release in RELEASES:
@@ -135,6 +136,7 @@ def test_a_saved_rule_opens_whole_and_advises_as_it_did(path, tmp_path):
     pd.testing.assert_frame_equal(now[then.columns], then)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", STORED_RUNS, ids=lambda path: path.parts[-3])
 def test_a_stored_run_opens_whole_and_can_be_extended(path, tmp_path):
     shutil.copytree(path.parent, tmp_path, dirs_exist_ok=True)
@@ -146,6 +148,7 @@ def test_a_stored_run_opens_whole_and_can_be_extended(path, tmp_path):
     pd.testing.assert_frame_equal(now.head(len(then)), then, check_dtype=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("release", "name"),
     # The first notebook has cells that only one of these two analyses runs.
