@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import threading
 import time
 from contextlib import ExitStack
 from pathlib import Path
@@ -60,20 +61,41 @@ def test_a_run_resumes_after_a_worker_dies_or_memory_runs_out(tmp_path, jobs, ac
 
 CLUSTER = """
 import os, sys
+import itrlab.simulation  # or the first task would hold up the scheduler while this loads
 from distributed import LocalCluster
 local = dict(host="127.0.0.1", protocol="tcp://", dashboard_address=None, processes=False)
 cluster = LocalCluster(n_workers=int(sys.argv[1]), threads_per_worker=1, **local)
+with cluster.get_client() as client:  # the first client makes it load more
+    client.nthreads()
 print(cluster.scheduler_address, flush=True)
 sys.stdin.read()
 os._exit(0)
 """
 
 
+class Clock:
+    """Time that passes only between two looks at the cluster, however long each takes."""
+
+    def __init__(self):
+        self.now = 0
+
+    def monotonic(self):
+        return self.now
+
+    def sleep(self, seconds):
+        self.now += parallel.PATIENCE / 3
+        time.sleep(seconds)
+
+
 @pytest.fixture
 def cluster(monkeypatch):
-    """Start a scheduler and its workers in one other process, and return its address."""
+    """Start a scheduler and its workers in one other process, and return its address once ready.
+
+    Patience then runs out when the scheduler has four times answered that it has no worker.
+    """
     pytest.importorskip("distributed")
-    monkeypatch.setattr(parallel, "PATIENCE", 2)
+    monkeypatch.setattr(parallel, "PATIENCE", 120)
+    monkeypatch.setattr(parallel, "time", Clock())
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     with ExitStack() as stack:
 
@@ -87,6 +109,7 @@ def cluster(monkeypatch):
 def test_a_scheduler_with_no_workers_is_not_waited_for(cluster):
     with pytest.raises(InputError, match="has no workers. Start some"):
         run(experiment(), 4, scheduler=cluster(0))
+    assert parallel.PATIENCE < parallel.time.now < 2 * parallel.PATIENCE
 
 
 @pytest.mark.parametrize("words", ["was lost", "has no workers"])
@@ -97,7 +120,7 @@ def test_a_run_resumes_after_its_cluster_is_lost(cluster, tmp_path, caplog, word
         if words == "was lost":
             os._exit(9)
         get_worker().loop.add_callback(get_worker().close, executor_wait=False)
-        time.sleep(60)
+        threading.Event().wait()  # until the cluster's process ends
 
     path = tmp_path / "run.csv"
     with pytest.raises(InputError, match=f"{words}.*`jobs`") as error:
@@ -106,8 +129,7 @@ def test_a_run_resumes_after_its_cluster_is_lost(cluster, tmp_path, caplog, word
     assert_resumes(path, error)
 
 
-def test_a_cluster_keeps_the_order_of_tasks_and_their_own_errors(cluster, monkeypatch):
-    monkeypatch.setattr(parallel, "PATIENCE", 60)
+def test_a_cluster_keeps_the_order_of_tasks_and_their_own_errors(cluster):
     workers = parallel.Workers(scheduler=cluster(2))
     assert list(workers.map(sum, [range(n) for n in (5, 2, 2, 4)], "")) == [10, 1, 1, 6]
     with pytest.raises(FileNotFoundError):
