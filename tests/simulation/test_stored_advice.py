@@ -29,6 +29,12 @@ def test_a_recomputed_replicate_matches(name, parts):
     assert (np.isnan(gaps) == stored[columns].isna().to_numpy()).all()
     # Another processor rounds differently, which can send a few searches to a neighbouring step.
     assert (np.nanmedian(gaps, axis=0) < 1e-5).all()
+    # Such a step has moved an estimate by 0.16% of its value. The designs differ in their units,
+    # and 0.5% is about a tenth of a standard error in each.
+    worst = pd.Series(np.nanmax(gaps, axis=1), stored.index)
+    assert (worst < 0.005 * stored["true_value"]).all(), stored.assign(gap=worst)
+    # A step moves one method's row, and a change to a design moves them all, however slight it is.
+    assert (worst.groupby(stored["design"]).min() < 1e-5).all(), stored.assign(gap=worst)
 
 
 @pytest.mark.parametrize(
