@@ -50,10 +50,15 @@ def test_the_instructors_solutions_need_nothing_from_the_chapter(versions, numbe
 
 
 def test_the_code_in_the_pages_passes_ruff(tmp_path):
-    for page in (project_root() / "book").rglob("*.md"):
+    book = project_root() / "book"
+    for page in book.rglob("*.md"):
         cells = [b.body for b in blocks(page.read_text(encoding="utf-8")) if b.kind == "code-cell"]
+        if page.name == "assignment.md":
+            # Its notebook asks who the student is, and offers pandas for any answer.
+            cells = ['student = "someone"', *cells, "pd"]
         notebook = v4.new_notebook(cells=[v4.new_code_cell(cell) for cell in cells])
-        nbformat.write(notebook, tmp_path / f"{page.stem}.ipynb")
+        name = "-".join(page.relative_to(book).with_suffix(".ipynb").parts)  # pages share names
+        nbformat.write(notebook, tmp_path / name)
     rules = ["--select", "E,F,W,B", "--ignore", "E402,B018", "--line-length", "100"]
     ruff = [sys.executable, "-m", "ruff", "check", "--isolated", "--output-format", "concise"]
     found = subprocess.run([*ruff, *rules, tmp_path], capture_output=True, text=True)

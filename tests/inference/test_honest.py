@@ -3,6 +3,7 @@ import pytest
 from helpers import frames, quick_fit, study_of
 
 import itrlab
+from itrlab.inference.cross_validation import CrossValidation
 from itrlab.inference.honest import fold_rules, honest_value
 from itrlab.nuisance.folds import Folds
 from itrlab.nuisance.imputation import impute
@@ -22,7 +23,7 @@ def test_no_outcome_of_a_fold_reaches_its_rule(models, missing, kind):
         folds = Folds.draw(study, 2, seed=0, by_event=False)
         fit = itrlab.Nuisances(study, itrlab.RMST(5), models, folds=folds)
         itrlab.score(fit)
-        return folds.source, fold_rules(fit, folds, "acw", RuleClass(kind), seed=0, gaps=gaps)
+        return folds.source, fold_rules(CrossValidation(fit, gaps), "acw", RuleClass(kind))
 
     fold_of, before = rules(source)
     source.loc[fold_of == 0, "time"] = source.loc[fold_of == 0, "time"].to_numpy()[::-1]

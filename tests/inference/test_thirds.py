@@ -9,6 +9,7 @@ import itrlab
 from itrbook.experiments.subgroups import Subgroups
 from itrlab._support.arrays import child_seed
 from itrlab.errors import FitError
+from itrlab.inference.cross_validation import CrossValidation
 from itrlab.inference.thirds import benefit_by_thirds, held_out_thirds
 from itrlab.nuisance.folds import Folds
 from itrlab.nuisance.imputation import impute
@@ -44,7 +45,8 @@ def test_no_outcome_reaches_its_own_folds_predictions(blank):
     for time in (source["time"], source["time"].mask(folds.source == 0, source["time"] / 3)):
         study = study_of(source.assign(time=time), target, missing="impute")
         blind = itrlab.Nuisances(impute(study, 1, 0, use_outcomes=False)[0], RMST, folds=folds)
-        found.append(np.vstack(held_out_thirds(blind, "acw", np.isnan(study.x[:300]))))
+        split = CrossValidation(blind, np.isnan(study.x[:300]))
+        found.append(np.vstack(held_out_thirds(split, "acw")))
     own = np.append(folds.source, folds.target) == 0
     np.testing.assert_array_equal(found[0][:, own], found[1][:, own])
     assert (found[0][0, ~own] != found[1][0, ~own]).all()

@@ -1,12 +1,14 @@
+from html import escape
+
 import numpy as np
 import pytest
-from helpers import frames, several, several_study, study_of
+from helpers import frames, quick_fit, several, several_study, study_of
 
 import itrlab
 from itrlab import RMST, Estimand, SurvivalProbability
 from itrlab.inference import Estimate
 from itrlab.report.scale import Scale
-from itrlab.report.warnings import first_sentence
+from itrlab.report.words import headline, opening
 
 GAIN = Estimate(0.25, 0.05)
 
@@ -50,6 +52,10 @@ def test_a_limit_that_just_excludes_zero_is_not_rounded_to_it():
 
 
 def test_a_full_stop_in_a_name_ends_no_sentence(source):
+    source["time"] *= 1 + 3 * source["treatment"]
     study = study_of(source, arm_names="1=St. John's wort")
+    result = quick_fit(study, rule_class="auto", honest_folds=2, honest_repeats=1)
     first = "Give St. John's wort to everyone."
-    assert first_sentence(f"{first} It adds 1.5 days.", study) == (first, "It adds 1.5 days.")
+    assert headline(result) == first
+    rest = opening(result)[0].removeprefix(f"{first} ")
+    assert f"<strong>{escape(first)}</strong> {escape(rest)}</p>" in result._repr_html_()
