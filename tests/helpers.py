@@ -1,5 +1,6 @@
 """Data that many tests share. All of it is synthetic."""
 
+import json
 from functools import cache
 from pathlib import Path
 
@@ -123,12 +124,30 @@ FIT = ["--time", "time", "--event", "event", "--treatment", "treatment", "--hori
 FIT += ["--covariates", "age,marker,stage", "--bootstrap", "0", "--honest-folds", "0", "--json"]
 
 
+def warnings_of(owner):
+    """The warnings of a study, its diagnostics or a result. Their figures must be JSON data."""
+    for one in owner.typed_warnings:
+        json.dumps(one.figures, allow_nan=False)
+    return list(owner.typed_warnings)
+
+
 def codes(owner):
-    """The codes of the warnings of a study, its diagnostics or a result."""
-    return [warning.code for warning in owner.typed_warnings]
+    """The codes of those warnings."""
+    return [one.code for one in warnings_of(owner)]
+
+
+def fatal_codes(owner):
+    """The codes of those that fail the analysis."""
+    return [one.code for one in warnings_of(owner) if one.fatal]
 
 
 def warning(owner, code):
     """The one warning with this code."""
-    (found,) = (one for one in owner.typed_warnings if one.code == code)
+    (found,) = (one for one in warnings_of(owner) if one.code == code)
     return found
+
+
+def only_warning(owner, code):
+    """The warning with this code, beside which there must be no other."""
+    assert codes(owner) == [code], owner.warnings
+    return warning(owner, code)

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import DATA, frames, quick_fit, study_of
+from helpers import DATA, codes, fatal_codes, frames, quick_fit, study_of, warning
 
 import itrlab
 from itrbook.experiments.small_trials import small_design
@@ -69,10 +69,11 @@ def test_a_rejected_rule_withholds_a_helpful_drug_from_nobody(command):
 
 
 def test_a_supported_rule_is_applied_without_a_warning_about_it(command):
-    analysed("varies", rule_class="auto").rule.save("rule.json")
+    result = analysed("varies", rule_class="auto")
+    result.rule.save("rule.json")
     _, _, err = command("apply", "rule.json", "cohort.csv")
     assert err.startswith("Use this rule")
-    assert "not supported" not in err
+    assert err.count("Warning:") == len(result.warnings)  # only those of the analysis
 
 
 def test_a_budget_never_advises_treating_everyone():
@@ -95,7 +96,8 @@ def test_a_useless_interval_is_warned_of_and_leaves_no_impossible_gain_open():
     assert min(gain.ci[1] for gain in result.gains.values()) > 4
     assert result.advice.open_gain == 4
     assert result.advice.sentence.count("up to 4.00 ") == 2
-    assert any("wider than the possible range" in text for text in result.warnings)
+    figures = warning(result, "uninformative_interval").figures
+    assert figures == {"interval": list(result.honest.value.ci), "possible": [0, 4]}
 
 
 def test_no_verdict_means_no_advice(source):
@@ -177,6 +179,8 @@ def test_an_impossible_survival_fails_the_analysis():
         **HONEST,
     )
     assert result.treat_all.ci[0] > 1
+    assert fatal_codes(result) == ["impossible_value"]
+    assert warning(result, "impossible_value").figures["value"] > 1
     assert repr(result).startswith("The analysis has failed, so it gives no advice")
     assert result.advice.kind == "undecided"
     assert result.recommendations()["advice"].isna().all()
@@ -185,12 +189,12 @@ def test_an_impossible_survival_fails_the_analysis():
 def test_weights_that_leave_an_imbalance_are_warned_of():
     design = linear_design(20_000)
 
-    def warned(models):
-        result = quick_fit(design.draw(0), models=models, rule_class="auto", **HONEST)
-        return any("out of balance" in text and "X1" in text for text in result.warnings)
-
-    assert warned(replace(scenario(design, "outcome_right"), floor=0.01))
-    assert not warned(itrlab.Models())
+    wrong, right = (
+        quick_fit(design.draw(0), models=models, rule_class="auto", **HONEST)
+        for models in (replace(scenario(design, "outcome_right"), floor=0.01), itrlab.Models())
+    )
+    assert "X1" in warning(wrong, "weighted_imbalance").figures["features"]
+    assert "weighted_imbalance" not in codes(right)
 
 
 def test_folds_that_all_chose_one_arm_put_no_limit_on_what_a_search_could_gain():

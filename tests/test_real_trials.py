@@ -9,6 +9,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import codes
 
 import itrlab
 from itrlab import RMST, Models, Nuisances, Study, SurvivalProbability, datasets
@@ -106,4 +107,4 @@ def test_a_transplant_taken_as_censoring():
 def test_the_advice_on_the_colon_trial():
     result = itrlab.fit(colon(), RMST(1826), rule_class="auto", bootstrap=0, honest_repeats=2)
     assert (result.advice.kind, result.advice.arm) == ("one_arm", "Lev+5FU")
-    assert "more competing" not in " ".join(result.warnings)
+    assert "competing_events" not in codes(result)

@@ -10,7 +10,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import DATA, quick_fit, several, several_study
+from helpers import DATA, codes, quick_fit, several, several_study, warning
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -19,7 +19,6 @@ from itrbook.experiments.several_arms import relapse_design
 from itrlab import RMST, InputError, Models, Nuisances, ScoreRule, TreeRule, load_rule, plots
 from itrlab.estimators import ESTIMATORS
 from itrlab.inference import Estimate
-from itrlab.inference.decision import answer, worse_arms
 from itrlab.report.advice import advise
 
 QUICK = {"bootstrap": 0, "honest_repeats": 2}
@@ -112,15 +111,16 @@ def with_arm_values(values, se=1.0):
     ("values", "expected", "worse"),
     [
         ([0, 0, 0], ("undecided", None), []),
-        ([0, 0, 2.1], ("one_arm", 2), []),  # beating all needs no correction; naming losers does
-        ([3, 0, 0.5], ("one_arm", 0), ["B", "C"]),
+        ([0, 0, 2.1], ("one_arm", "C"), []),  # beating all needs no correction; naming losers does
+        ([3, 0, 0.5], ("one_arm", "A"), ["B", "C"]),
         ([0, 2.2, 2.2], ("undecided", None), []),
         ([0, 4, 3], ("undecided", None), ["A"]),
     ],
 )
 def test_one_arm_must_beat_every_other(values, expected, worse):
     result = with_arm_values(values)
-    assert (answer(result), worse_arms(result)) == (expected, worse)
+    assert (result.decision.kind, result.decision.arm) == expected
+    assert list(result.decision.worse) == worse
     if values == [0, 4, 3]:
         assert "do not decide between B and C" in advise(result).sentence
         assert "A is shown to be worse" in advise(result).sentence
@@ -186,10 +186,10 @@ def test_a_two_arm_rule_is_not_applied_the_wrong_way_round():
             quick_fit(several_study(source, arms=arms), rule=rule)
     # Another file may code the same arms otherwise, as released programs could.
     other = several_study(source.query("treatment != 'A'"), arms=None, treated_value="C")
-    assert "learned for B against A" in " ".join(quick_fit(other, rule=rule).warnings)
-    assert "learned for" not in " ".join(
-        quick_fit(several_study(source, arms="A,B"), rule=rule).warnings
-    )
+    found = warning(quick_fit(other, rule=rule), "rule_for_other_arms")
+    assert found.figures == {"learned_for": ["A", "B"], "arms": ["B", "C"]}
+    same = several_study(source, arms="A,B")
+    assert "rule_for_other_arms" not in codes(quick_fit(same, rule=rule))
 
 
 def test_an_arm_called_none_is_never_taken_for_the_other():
@@ -280,7 +280,10 @@ def test_the_curves_sum_to_one_and_end_at_the_table():
 def test_a_drug_that_prevents_relapse_by_killing_is_warned_of(options):
     result = itrlab.fit(relapse_design(3000).draw(0), RMST(5), **QUICK | options)
     assert result.difference("1", "0").above_zero
-    assert "comes with more competing events" in result.warnings[0]
+    assert codes(result)[0] == "competing_events"
+    figures = result.typed_warnings[0].figures
+    assert (figures["over"], figures["harmful"]) == ("0", True)
+    assert figures["event"] < 0 < figures["competing"]
     if result.advice:
         assert result.advice.sentence.startswith("If the competing event is a harm, do not follow")
         assert result.recommendations()["advice_basis"].str.contains("DO NOT FOLLOW").all()
@@ -290,7 +293,10 @@ def test_a_real_benefit_with_more_deaths_gets_the_milder_caution():
     design = replace(relapse_design(6000, 0.5), log_hazard=lambda x, arm: -1.2 - 1.2 * arm)
     result = itrlab.fit(design.draw(0), RMST(5), rule_class="auto", **QUICK)
     assert result.advice.sentence.startswith("Weigh the competing event before you act")
-    assert "Some rise is natural" in result.warnings[0]
+    assert codes(result)[0] == "competing_events"
+    found = warning(result, "competing_events")
+    assert not found.figures["harmful"]
+    assert "Some rise is natural" in found.detail  # the milder words are the point
 
 
 def test_an_arm_that_kills_is_warned_of_though_it_does_not_lead():
@@ -304,7 +310,7 @@ def test_an_arm_that_kills_is_warned_of_though_it_does_not_lead():
     for lead in (0.01, -0.01):
         close = replace(result, estimates=result.estimates | {"arm_2_over_1": Estimate(lead, 0.1)})
         advice = advise(close)
-        assert (advice.kind, worse_arms(close)) == ("undecided", ["0"])
+        assert (advice.kind, close.decision.worse) == ("undecided", ("0",))
         assert "the competing event is more common with arm 2 for all" in advice.sentence
         assert "competing" in advice.basis
 
@@ -319,7 +325,7 @@ def test_counting_the_deaths_reverses_that_advice():
     study = relapse_design(3000).draw(0)
     result = itrlab.fit(study, RMST(5, competing_weight=1), rule_class="auto", **QUICK)
     assert (result.advice.kind, result.advice.arm) == ("one_arm", "0")
-    assert "competing" not in " ".join(result.warnings)
+    assert not {"competing_events", "no_competing_event"} & set(codes(result))
 
 
 def test_a_good_event_is_hastened_and_a_death_never_helps_it():
@@ -329,4 +335,4 @@ def test_a_good_event_is_hastened_and_a_death_never_helps_it():
         assert result.advice.arm == arm
     careless = design.study(*design.draw_frames(0), competing_value=None)
     result = itrlab.fit(careless, RMST(5, good_event=True), rule="all", bootstrap=0)
-    assert "No competing event is recorded" in " ".join(result.warnings)
+    assert "no_competing_event" in codes(result)

@@ -3,7 +3,8 @@ import pytest
 from helpers import frames, study_of
 
 from itrlab import RMST, Nuisances
-from itrlab.diagnostics.checks import diagnose, overlap
+from itrlab.diagnostics.checks import diagnose
+from itrlab.diagnostics.overlap import overlap
 
 KINDS = {
     "normal": lambda rng, size: rng.normal(60, 10, size),
@@ -20,9 +21,7 @@ def warn():
     study = study_of(*frames(n=400, m=1000), ["marker"])
 
     def check(values):
-        found = []
-        overlap(study.with_covariates(values[:, None]), found)
-        return found
+        return overlap(study.with_covariates(values[:, None]))[1]
 
     return check
 
@@ -49,13 +48,19 @@ def test_a_few_values_far_out_give_a_warning(warn, kind, value, count):
     for _ in range(20):
         values = KINDS[kind](rng, 1400)
         values[-count:] = value
-        assert f"to {value})" in warn(values)[0]
+        (found,) = warn(values)
+        assert (found.code, found.figures["columns"]) == ("sampling_positivity", ["marker"])
+        assert found.figures["outside"] >= count
+        assert f"to {value})" in found.message  # the user must be shown the value
 
 
 def test_many_values_just_outside_give_a_warning(warn):
     values = np.random.default_rng(0).uniform(18, 75, 1400)
     values[-40:] = 76
-    assert "above 74." in warn(values)[0]
+    (found,) = warn(values)
+    assert found.code == "sampling_positivity"
+    assert found.figures["outside"] == (values[400:] > values[:400].max()).sum() >= 40
+    assert "above 74." in found.message  # and where the source ends
 
 
 def test_the_table_counts_what_chance_explains():

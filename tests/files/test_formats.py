@@ -16,7 +16,7 @@ import openpyxl
 import pandas as pd
 import pyreadstat
 import pytest
-from helpers import FIT, assert_twins, frames, study_of
+from helpers import FIT, assert_twins, frames, only_warning, study_of
 
 from itrlab import InputError, load_rule, read_table
 from itrlab.files import packed
@@ -165,7 +165,9 @@ def test_value_labels(tmp_path, name):
 
     coded = CODED.assign(age=CODED["age"].mask(first, 97).astype(int))
     path = labelled(tmp_path / name, coded, {"age": {97: "Refused"}})
-    assert "(97 = Refused), in 2 of its rows" in study_of(read_table(path)).warnings[0]
+    found = only_warning(study_of(read_table(path)), "outliers")
+    assert found.figures == {"column": "age", "codes": ["97"], "rows": 2}
+    assert "97 = Refused" in found.message  # the file's own label
     assert_twins(study_of(read_table(path, na_values="age=97"), missing="drop"), rest)
 
     path = labelled(tmp_path / name, CODED.assign(stage=CODED["stage"].mask(first, 4)), {})
@@ -175,7 +177,8 @@ def test_value_labels(tmp_path, name):
     path = labelled(
         path, CODED.assign(stage=CODED["stage"].mask(first, 4)), {"stage": STAGES | {4: "Unknown"}}
     )
-    assert "labels as missing (Unknown)" in study_of(read_table(path)).warnings[0]
+    found = only_warning(study_of(read_table(path)), "outliers")
+    assert found.figures == {"column": "stage", "codes": ["Unknown"], "rows": 2}
     for code in ("stage=Unknown", "stage=4"):
         assert_twins(study_of(read_table(path, na_values=code), missing="drop"), rest)
 

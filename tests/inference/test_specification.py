@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import frames, quick_fit, reference_models, reference_study, study_of
+from helpers import codes, frames, quick_fit, reference_models, reference_study, study_of, warning
 from hypothesis import given
 from hypothesis import strategies as st
 from lifelines import KaplanMeierFitter
@@ -43,10 +43,6 @@ def test_with_few_events_it_stays_with_weighted_kaplan_meier_and_the_papers_does
     assert normalised < 0.005 < 0.03 < papers
 
 
-def disagreements(result):
-    return [text for text in result.warnings if "disagree by more than chance" in text]
-
-
 @pytest.mark.parametrize("resamples", [0, 30])
 def test_a_wrong_model_makes_the_estimators_disagree(resamples):
     design = linear_design(50_000, 1000)
@@ -54,8 +50,9 @@ def test_a_wrong_model_makes_the_estimators_disagree(resamples):
         itrlab.fit(design.draw(0), RMST(5), models=models, rule="all", bootstrap=resamples)
         for models in (design.right, replace(design.right, outcome="1"))
     )
-    assert not disagreements(right)
-    assert "ORt puts the effect of treatment = 1" in disagreements(wrong)[0]
+    assert "specification" not in codes(right)
+    (effect,) = (gap for gap in wrong.gaps if gap.estimator == "ort" and gap.is_effect)
+    assert warning(wrong, "specification").figures["differences"]["ort"] == effect.size.estimate
 
 
 def test_the_gaps_are_those_of_the_table():

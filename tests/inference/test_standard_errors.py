@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from helpers import RULE, frames, quick_fit, study_of
+from helpers import RULE, frames, quick_fit, study_of, warning
 
 import itrlab
-from itrlab.inference.standard_errors import influence_se, pool
+from itrlab.inference.standard_errors import influence_se, pool, rubins_rules
 
 
 @pytest.mark.parametrize("weighted", [False, True])
@@ -28,6 +28,29 @@ def test_rubins_rules():
     assert (pooled.estimate, pooled.se) == (2, 3)
 
 
+def test_rubins_rules_for_covariances_by_hand():
+    estimates = np.array([[1.0, 4.0], [2.0, 1.0], [6.0, 1.0]])
+    within = np.array([[[1, 0], [0, 2]], [[2, 1], [1, 2]], [[3, 2], [2, 5]]])
+    means, total = rubins_rules(estimates, within)
+    # Within is [[2, 1], [1, 3]]. Between is [[7, -3], [-3, 3]], and counts 1 + 1/3 times.
+    assert means.tolist() == [3, 2]
+    assert total == pytest.approx(np.array([[34 / 3, -3], [-3, 7]]))
+
+
+@pytest.mark.parametrize(("count", "size"), [(1, 3), (2, 1), (3, 3), (5, 2)])
+def test_rubins_variances_are_the_diagonal_of_his_covariances(count, size):
+    rng = np.random.default_rng(0)
+    estimates, roots = rng.normal(size=(count, size)), rng.normal(size=(count, size, size))
+    within = roots @ roots.transpose(0, 2, 1)
+    means, covariance = rubins_rules(estimates, within)
+    same_means, variances = rubins_rules(estimates, within.diagonal(axis1=1, axis2=2))
+    assert (covariance.shape, variances.shape) == ((size, size), (size,))
+    assert means == pytest.approx(same_means)
+    assert covariance.diagonal() == pytest.approx(variances)
+    if count == 1:
+        assert covariance == pytest.approx(within[0])
+
+
 def test_the_number_of_jobs_does_not_change_the_result(source, target):
     options = {"bootstrap": 20, "honest_folds": 3, "honest_repeats": 2, "seed": 5}
     one, two = (quick_fit(study_of(source, target), jobs=j, **options) for j in (1, 2))
@@ -37,6 +60,7 @@ def test_the_number_of_jobs_does_not_change_the_result(source, target):
 def test_estimators_without_an_influence_function_get_no_error(source, target):
     result = quick_fit(study_of(source, target), estimator="ort")
     assert result.to_dict()["value"] | {"estimate": 0} == {"estimate": 0, "se": None, "ci": None}
+    assert warning(result, "no_standard_error").figures == {"estimator": "ort"}
 
 
 def test_failed_resamples_are_counted_and_many_are_an_error(source, target):
@@ -46,7 +70,8 @@ def test_failed_resamples_are_counted_and_many_are_an_error(source, target):
 
     result = quick_fit(carried_by(3), rule="all", bootstrap=100)
     assert 0 < result.failed_resamples < 20
-    assert f"{result.failed_resamples} of 100 bootstrap resamples" in " ".join(result.warnings)
+    counts = {"failed": result.failed_resamples, "resamples": 100}
+    assert warning(result, "failed_resamples").figures == counts
     with pytest.raises(itrlab.InputError, match="of 100 bootstrap resamples could not be fitted"):
         quick_fit(carried_by(1), rule="all", bootstrap=100)
 

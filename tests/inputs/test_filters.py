@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import FIT, assert_twins, quick_fit, study_of
+from helpers import FIT, assert_twins, fatal_codes, quick_fit, study_of
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -185,7 +185,7 @@ def test_a_filter_says_what_it_merges_and_can_keep_case(source, target):
 def test_a_filter_that_loses_the_living_to_blanks_is_as_bad_as_dropping_them(source, name, where):
     source[name] = source[name].where(source["event"] == 1)
     study = study_of(source, where=where)
-    assert "biases the result" in study.warnings[0] and study.origin.failures
+    assert fatal_codes(study) == ["informative_missingness"]
 
 
 def test_the_offered_filter_keeps_those_who_are_to_be_imputed(source, target):

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import assert_twins, quick_fit, study_of
+from helpers import assert_twins, codes, fatal_codes, only_warning, quick_fit, study_of
 from scipy.stats import fisher_exact
 
 from itrlab import InputError, read_table
@@ -16,7 +16,7 @@ def test_blanks_for_the_living_are_never_advised_away(source, target, blank):
         study_of(source, target)
     assert "drop" not in str(error.value)
     result = quick_fit(study_of(source, missing="drop"), honest_folds=2, honest_repeats=1)
-    assert "biases the result" in result.warnings[0]
+    assert fatal_codes(result) == codes(result)[:1] == ["informative_missingness"]
     assert result.advice.basis == "the analysis failed"
 
 
@@ -25,7 +25,8 @@ def test_an_event_that_is_blank_for_some_of_the_living(source):
     with pytest.raises(InputError, match="may well mean censored") as error:
         study_of(source)
     assert "drop" not in str(error.value)
-    assert "biases the result" in study_of(source, missing="drop").warnings[0]
+    found = only_warning(study_of(source, missing="drop"), "informative_missingness")
+    assert found.figures == {"dropped": source["event"].isna().sum(), "rows": 300}
 
 
 def test_a_covariate_that_one_arm_lacks(source):
@@ -33,7 +34,9 @@ def test_a_covariate_that_one_arm_lacks(source):
     with pytest.raises(InputError, match="mostly patients of the arm 0.*missing='impute'") as error:
         study_of(source)
     assert "drop" not in str(error.value)
-    assert "biases the result" in study_of(source, missing="drop").warnings[0]
+    found = only_warning(study_of(source, missing="drop"), "informative_missingness")
+    assert found.figures == {"dropped": source["marker"].isna().sum(), "rows": 300}
+    assert not found.fatal
     assert not study_of(source, missing="impute").warnings
 
 
@@ -69,9 +72,16 @@ def test_a_level_called_na(source, target, tmp_path, separator):
     with pytest.raises(InputError, match="In 'stage', cells that hold 'NA'.*na_values='stage='"):
         study_of(*read("NA"))
     twin = study_of(*read("NB"), missing="drop")
-    for codes in ("stage=", "", [], "-9"):
-        study = study_of(*read("NA", na_values=codes), missing="drop")
+    for given in ("stage=", "", [], "-9"):
+        study = study_of(*read("NA", na_values=given), missing="drop")
         assert_twins(study, twin)
+        assert "missing_word_already_read" not in codes(study)
     rule = quick_fit(study).rule.with_evidence(None)
     patients = target.replace({"stage": {"III": "NA"}})
     assert rule.predict(patients).equals(quick_fit(twin).rule.predict(patients.replace("NA", "NB")))
+
+
+def test_na_cannot_be_kept_once_the_file_has_been_read_without_it(source, tmp_path):
+    source.replace({"stage": {"III": "NA"}}).to_csv(tmp_path / "s.csv", index=False)
+    study = study_of(read_table(tmp_path / "s.csv"), na_values="stage=", missing="drop")
+    assert only_warning(study, "missing_word_already_read").figures == {"column": "stage"}

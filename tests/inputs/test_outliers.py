@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from helpers import RULE, assert_twins, frames, quick_fit, study_of
+from helpers import RULE, assert_twins, codes, frames, only_warning, quick_fit, study_of, warning
 
 from itrbook.experiments.several_arms import arms_design, relapse_design
 from itrbook.experiments.small_trials import confounded_design, small_design
@@ -33,9 +33,11 @@ def spoilt(name, count, change):
 )
 def test_a_code_is_named_with_its_rows_and_its_remedy(name, code, count):
     frame = spoilt(name, count, code)
-    (warning,) = study_of(frame, covariates=NAMES).warnings
-    assert f"{name!r} of the source holds {code} in {count} of its rows" in warning
-    assert f" 0 ({code})" in warning and f"na_values='{name}={code}'" in warning
+    found = only_warning(study_of(frame, covariates=NAMES), "outliers")
+    assert found.figures == {"column": name, "codes": [str(code)], "rows": count}
+    # The user is told where to look, and what to type.
+    for part in (f"{name!r} of the source", f" 0 ({code})", f"na_values='{name}={code}'"):
+        assert part in found.message
     mended = study_of(frame, covariates=NAMES, na_values=f"{name}={code}", missing="drop")
     assert_twins(mended, study_of(CLEAN[count:], covariates=NAMES))
     assert f"{name}: {count}." in " ".join(mended.origin.steps)
@@ -44,13 +46,17 @@ def test_a_code_is_named_with_its_rows_and_its_remedy(name, code, count):
 @pytest.mark.parametrize(("name", "factor"), [("age", 12), ("crp", 88.4), ("height", 0.01)])
 def test_a_few_values_in_other_units(name, factor):
     frame = spoilt(name, 5, CLEAN[name] * factor)
-    (warning,) = study_of(CLEAN, frame, covariates=NAMES).warnings
-    assert f"{name!r} of the target" in warning and "in 5 of its rows" in warning
+    found = only_warning(study_of(CLEAN, frame, covariates=NAMES), "outliers")
+    assert (found.figures["column"], found.figures["rows"]) == (name, 5)
+    assert f"{name!r} of the target" in found.message
 
 
 def test_the_warning_leads_the_results_and_travels_with_the_rule():
     result = quick_fit(study_of(spoilt("age", 12, 300)))
-    assert "holds 300" in result.warnings[0] and "holds 300" in result.rule.evidence.warnings[0]
+    found, evidence = warning(result, "outliers"), result.rule.evidence
+    assert (codes(result)[0], found.figures["codes"]) == ("outliers", ["300"])
+    assert result.warnings[0] == evidence.warnings[0] == found.message
+    assert evidence.diagnostics[0] == found.to_dict()
 
 
 def test_a_code_for_every_column_says_when_it_hits_a_real_value():
@@ -59,7 +65,8 @@ def test_a_code_for_every_column_says_when_it_hits_a_real_value():
     )
     study = study_of(frame, covariates=NAMES, na_values=[300], missing="drop")
     assert study.n == 296
-    assert "'ldh' of the source, a code for a missing value lies among" in study.warnings[0]
+    found = only_warning(study, "missing_code_in_range")
+    assert found.figures == {"column": "ldh", "value": 300, "rows": 1}
     assert study_of(frame, covariates=NAMES, na_values={"age": 300}, missing="drop").n == 297
 
 
@@ -117,18 +124,23 @@ def test_no_warning_on_the_shipped_data():
 
 def test_a_real_88_beside_a_code_is_no_code():
     frame = CLEAN.assign(age=[999, 999, 999, 88, *CLEAN["age"].clip(upper=85)[4:]])
-    assert "holds 999 in 3" in study_of(frame).warnings[0]
+    found = only_warning(study_of(frame), "outliers")
+    assert found.figures == {"column": "age", "codes": ["999"], "rows": 3}
 
 
 def test_a_code_is_named_wherever_it_does_harm(command, target):
-    assert "holds -9" in study_of(spoilt("ldh", 9, -9), where="ldh<=400").warnings[0]
+    found = only_warning(study_of(spoilt("ldh", 9, -9), where="ldh<=400"), "outliers")
+    assert found.figures == {"column": "ldh", "codes": ["-9"], "rows": 9}
     weights = np.append(999, np.linspace(0.5, 2, 199))
-    assert "holds 999" in study_of(CLEAN, target.assign(w=weights), target_weight="w").warnings[0]
+    found = only_warning(study_of(CLEAN, target.assign(w=weights), target_weight="w"), "outliers")
+    assert found.figures == {"column": "w", "codes": ["999"], "rows": 1}
     target.loc[:11, "age"] = 999
     with pytest.raises(InputError, match="(?s)na_values='age=999'.*Calibration is impossible"):
         quick_fit(study_of(CLEAN, target))
     RULE.save("rule.json")
     target.to_csv("new.csv", index=False)
-    assert "holds 999 in 12" in command("apply", "rule.json", "new.csv")[2]
     options = ["--na-values", "age=999", "--missing", "skip"]
-    assert "holds 999" not in command("apply", "rule.json", "new.csv", *options)[2]
+    before, after = (command("apply", "rule.json", "new.csv", *o)[2] for o in ([], options))
+    assert "holds 999 in 12" in " ".join(before.split())  # apply prints no codes
+    assert after.count("Warning:") == before.count("Warning:") - 1
+    assert "999" not in after

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import FIT, assert_twins, frames, quick_fit, study_of
+from helpers import FIT, assert_twins, codes, frames, only_warning, quick_fit, study_of
 
 from itrlab import InputError, datasets
 
@@ -12,9 +12,8 @@ ENDPOINTS = pd.concat([ONE.assign(PARAMCD="OS"), ONE.assign(PARAMCD="PFS", time=
 INTERVALS = pd.concat([ONE.assign(start=0, time=1, event=0)[ONE.time > 1], ONE.assign(start=1)])
 
 
-def warning(frame, **options):
-    (text,) = study_of(frame, **options).warnings
-    return text
+def repeats(frame, **options):
+    return only_warning(study_of(frame, **options), "repeated_patients")
 
 
 @pytest.mark.parametrize("name", ["USUBJID", "Patient No", "record_id", "Pseudonym"])
@@ -28,15 +27,18 @@ def warning(frame, **options):
 )
 def test_several_rows_for_a_patient(frame, remedy, name):
     frame = frame.rename(columns={"USUBJID": name})
-    assert f"{name!r} repeats: {len(frame)} rows hold 300 patients" in warning(frame)
-    assert remedy in warning(frame)
+    found = repeats(frame)
+    assert found.figures == {"rows": len(frame), "patients": 300}
+    assert repr(name) in found.lead and remedy in found.detail
     with pytest.raises(InputError, match="repeats") as error:
         study_of(frame, id=name)
     assert remedy in str(error.value)
 
 
 def test_the_filter_is_the_remedy():
-    assert "where='PARAMCD=OS'" in quick_fit(study_of(ENDPOINTS)).warnings[0]
+    result = quick_fit(study_of(ENDPOINTS))
+    assert codes(result)[0] == "repeated_patients"
+    assert "where='PARAMCD=OS'" in result.warnings[0]
     study = study_of(ENDPOINTS, where="PARAMCD=OS", id="USUBJID")
     assert_twins(study, study_of(ONE))
     assert not study.warnings
@@ -44,16 +46,18 @@ def test_the_filter_is_the_remedy():
 
 
 def test_other_forms_of_repeats(target):
-    assert "301 rows hold 300" in warning(pd.concat([ONE, ONE[:1]]))
+    assert repeats(pd.concat([ONE, ONE[:1]])).figures == {"rows": 301, "patients": 300}
     visits = pd.concat([ONE.assign(visit=1), ONE.assign(visit=2, marker=ONE.marker + 0.1)])
-    assert "'visit' tells" in warning(visits.rename(columns={"USUBJID": "id"}))
-    assert "several endpoints" in warning(ENDPOINTS.drop(columns="USUBJID"))
-    assert "seem to hold only 300" in warning(pd.concat([ONE, ONE]).drop(columns="USUBJID"))
+    assert "where='visit=1'" in repeats(visits.rename(columns={"USUBJID": "id"})).detail
+    endpoints = repeats(ENDPOINTS.drop(columns="USUBJID"))
+    assert endpoints.figures == {"rows": 600} and "where='PARAMCD=OS'" in endpoints.detail
+    copies = repeats(pd.concat([ONE, ONE]).drop(columns="USUBJID"))
+    assert copies.figures == {"rows": 600, "patients": 300}
     twice = pd.concat([target.assign(id=target.index, wave=w) for w in (1, 2)])
-    assert "target_where='wave=1'" in warning(ONE, target=twice)
+    assert "target_where='wave=1'" in repeats(ONE, target=twice).detail
     colon = pd.read_csv(datasets.FOLDER / "colon.csv")
     roles = {"event": "status", "treatment": "rx", "arms": "Obs,Lev", "covariates": ["age", "sex"]}
-    assert "'etype' tells" in warning(colon, **roles)
+    assert "where='etype=1'" in repeats(colon, **roles).detail
 
 
 @pytest.mark.parametrize("name", ["centre", "site_id", "SITEID", "hospital id", "code", "id"])
@@ -79,12 +83,12 @@ def test_identifiers_are_compared_as_written(command, source):
 
 def test_visits_in_the_target_and_an_index_of_patients(target):
     visits = pd.concat([target.assign(id=target.index, marker=target.marker + v) for v in (0, 0.1)])
-    assert "400 rows hold 200" in warning(ONE, target=visits)
-    assert "600 rows hold 300" in warning(ENDPOINTS.set_index("USUBJID"))
+    assert repeats(ONE, target=visits).figures == {"rows": 400, "patients": 200}
+    assert repeats(ENDPOINTS.set_index("USUBJID")).figures == {"rows": 600, "patients": 300}
     assert study_of(ONE.set_index("USUBJID"), id="USUBJID").origin.ids.tolist() == [*ONE.USUBJID]
 
 
 @pytest.mark.parametrize("cells", [(b"\xff", b"\xfe"), ("\ud800", "x"), ("", "null"), ([1], [2])])
 def test_an_unused_column_of_any_kind_stops_nothing(cells):
     twice = pd.concat([ONE.assign(odd=[cell] * 300) for cell in cells])
-    assert "600 rows hold 300" in warning(twice.iloc[:, ::-1])
+    assert repeats(twice.iloc[:, ::-1]).figures == {"rows": 600, "patients": 300}

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
-from helpers import frames, several, several_study, study_of
+from helpers import codes, fatal_codes, frames, several, several_study, study_of, warning
 
 import itrlab
 from itrbook.experiments.several_arms import relapse_design
@@ -128,6 +128,7 @@ def test_a_failed_analysis_shows_no_estimate(source):
     source.loc[source["stage"] == "III", "time"] = source["time"].clip(upper=1)
     report = Report(itrlab.fit(study_of(source), RMST(5), **QUICK))
     html = whole(report)
+    assert fatal_codes(report.result) == ["censoring_positivity"]
     assert "The analysis has failed" in report.first_screen()
     assert re.findall("<h2>(.*?)</h2>", html) == ["The patients", "Diagnostics", "Methods"]
     assert "95% confidence" not in html
@@ -156,12 +157,15 @@ def test_evidence_against_the_advice_reaches_the_first_screen():
 
 
 def test_arms_that_were_not_randomised_are_pointed_out(source):
-    def said():
-        return " ".join(caveats(itrlab.fit(study_of(source), RMST(5), rule="all", bootstrap=0)))
-
-    assert "differed at the start" not in said()
-    source["age"] += 8 * source["treatment"]
-    assert "The arms differed at the start in age, more" in said()
+    randomised, chosen = (
+        itrlab.fit(study_of(frame), RMST(5), rule="all", bootstrap=0)
+        for frame in (source, source.assign(age=source["age"] + 8 * source["treatment"]))
+    )
+    found = warning(chosen, "baseline_imbalance")
+    assert found.figures["covariates"] == ["age"]
+    assert found.lead in " ".join(caveats(chosen))
+    assert "baseline_imbalance" not in codes(randomised)
+    assert found.lead not in " ".join(caveats(randomised))
 
 
 def test_a_drug_that_wins_by_killing_is_not_the_headline():

@@ -2,7 +2,7 @@ from dataclasses import replace
 from html import unescape
 
 import pytest
-from helpers import frames, quick_fit, study_of
+from helpers import frames, quick_fit, study_of, warning
 
 from itrlab.inference.standard_errors import Estimate
 from itrlab.report.words import as_text, value_rows
@@ -31,7 +31,9 @@ def test_the_terminal_and_the_notebook_show_the_same_numbers_and_warnings(result
     for label, estimate in value_rows(doubtful).items():
         assert f"{label} {estimate:.2f}" in text.replace(" time units", "")
         assert f"{label}</th><td>{estimate.estimate:z.2f} time units<" in page.replace("−", "-")
-    assert all("1 of 10 bootstrap resamples" in summary for summary in (text, page))
+    found = warning(doubtful, "failed_resamples")
+    assert found.figures == {"failed": 1, "resamples": 10}
+    assert all(found.message in summary for summary in (text, page))
 
 
 def test_the_methods_paragraph_says_what_was_done(result):
