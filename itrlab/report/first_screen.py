@@ -31,12 +31,12 @@ def first_screen(
     advice, plain = "".join(_advice(result)), partial(_plain, result.study)
     if result.decision.kind == "undecided":  # or it would read as "no benefit"
         advice, in_trial = advice + tag("p", plain(" ".join(in_trial))), ()
-    doubts = dict.fromkeys(map(plain, [*against, *in_trial, *caveats(result)]))
-    beside = tag("h3", "What could undermine this") + bullets(doubts)
+    points = dict.fromkeys(map(plain, [*against, *in_trial, *caveats(result)]))
+    beside = tag("h3", "What could undermine this") + bullets(points)
     question = f"<p><strong>The question.</strong> {tag('span', _question(result))}</p>"
     return (
         f'<div class="first-screen">{question}<div class="advice">{advice}</div>'
-        + side_by_side(figure, f'<div class="doubts" style="flex: 5 1 16rem">{beside}</div>')
+        + side_by_side(figure, f'<div class="caveats" style="flex: 5 1 16rem">{beside}</div>')
         + f"{tag('p', _unnamed(result), 'aside')}</div>"
     )
 

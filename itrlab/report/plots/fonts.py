@@ -57,13 +57,13 @@ def _installed() -> list[FontEntry]:
 @cache
 def _families(characters: frozenset[str]) -> tuple[str, ...]:
     """Name a few fonts that have all these characters between them, or else none."""
-    gaps = []
+    lacking = []
     for font in _installed() if characters else ():
         with suppress(OSError, RuntimeError):  # removed since it was listed
-            gaps.append((font, _lacking(font.fname, "".join(characters))))
+            lacking.append((font, _lacking(font.fname, "".join(characters))))
     names, left = [], set(characters)
     while left:
-        best = min(gaps, key=lambda gap: len(gap[1] & left), default=None)
+        best = min(lacking, key=lambda pair: len(pair[1] & left), default=None)
         if best is None or left <= best[1]:
             return ()
         font, left = best[0], left & best[1]

@@ -30,8 +30,8 @@ def flow_chart(rule: TreeRule) -> Figure:
             for child, answer, step in ((node.left, "no", -1), (node.right, "yes", 1)):
                 to = x + step / 2 ** (level + 2)
                 ax.plot([x, to], [level, level + 1], color=BLACK, lw=1)
-                gap = {"fc": "white", "ec": "none", "pad": 2}
-                ax.text((x + to) / 2, level + 0.5, answer, ha="center", va="center", bbox=gap)
+                backing = {"fc": "white", "ec": "none", "pad": 2}
+                ax.text((x + to) / 2, level + 0.5, answer, ha="center", va="center", bbox=backing)
                 draw(child, to, level + 1)
         else:
             text = literal(rule.action(node)[0].upper() + rule.action(node)[1:], 14)
