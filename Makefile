@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/.installed
 MARKING := .venv/.marking
 
-.PHONY: book lab test lint benchmarks release clean
+.PHONY: book lab test test-fast lint benchmarks release clean
 
 book: $(READY)
 	$(BIN)/itrlab book $(if $(REPOSITORY),--repository "$(REPOSITORY)")
@@ -17,6 +17,10 @@ lab: $(READY)
 
 test: $(MARKING)
 	$(BIN)/pytest -q -n 2
+
+# What a change usually needs. Run `make test` before you share it.
+test-fast: $(READY)
+	$(BIN)/pytest -q -n 2 --dist loadfile -m "not slow"
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -16,6 +16,8 @@ from itrlab.inference import Estimate
 from itrlab.simulation import linear_design
 from itrlab.simulation.scenarios import scenario
 
+pytestmark = pytest.mark.slow
+
 HONEST = {"honest_folds": 5, "honest_repeats": 2}
 
 

@@ -21,6 +21,8 @@ from itrlab.estimators import ESTIMATORS
 from itrlab.inference import Estimate
 from itrlab.report.advice import advise
 
+pytestmark = pytest.mark.slow
+
 QUICK = {"bootstrap": 0, "honest_repeats": 2}
 FIT = ["fit", "arms.csv", "cohort.csv", "--time=time", "--event=event", "--treatment=treatment"]
 FIT += ["--covariates=age,marker,stage", "--horizon=5", "--bootstrap=0", "--honest-repeats=2"]

@@ -83,6 +83,7 @@ def test_a_level_only_in_the_target_is_counted(source, target):
         study_of(source, target)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "extra", [lambda f: 0.1, lambda f: "same", lambda f: f.age * 12 - f.marker]
 )

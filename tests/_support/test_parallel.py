@@ -41,6 +41,7 @@ print(threads())
 """
 
 
+@pytest.mark.slow
 def test_a_library_that_is_loaded_late_is_held_to_one_thread_and_then_set_free():
     env = {k: v for k, v in os.environ.items() if "THREADS" not in k} | {"OMP_NUM_THREADS": "3"}
     out = subprocess.check_output([sys.executable, "-c", LATE], env=env, text=True)

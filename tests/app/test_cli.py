@@ -14,6 +14,7 @@ FIT = ["fit", "trial.csv", "cohort.csv", *COLUMNS, "--covariates", "age,marker,s
 QUICK = ["--bootstrap", "0", "--honest-repeats", "1", "--honest-folds", "2", "--json"]
 
 
+@pytest.mark.slow
 def test_fit_prints_one_json_object(command):
     process = subprocess.run(
         [sys.executable, "-m", "itrlab", *FIT, *QUICK], capture_output=True, text=True, check=True
@@ -47,6 +48,7 @@ def test_a_given_rule_and_formulas(command):
     assert json.loads(out)["honest"] is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "extra",
     [
@@ -80,6 +82,7 @@ def test_a_summary_target_and_no_target(command):
     assert result["treated_share"] <= 0.3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "extra", "message"),
     [

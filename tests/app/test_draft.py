@@ -14,6 +14,8 @@ from itrlab._support.project import project_root
 from itrlab.app.options import Options
 from itrlab.app.parameters import collect
 
+pytestmark = pytest.mark.slow
+
 NOTEBOOK = nbformat.read(project_root() / "notebooks/analysis.ipynb", as_version=4)
 
 

@@ -8,6 +8,8 @@ from nbformat import v4
 from itrlab.app.cli import main
 from itrlab.app.notebooks import _hide_folders
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def run(tmp_path, monkeypatch, capfd):

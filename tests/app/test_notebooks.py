@@ -12,6 +12,8 @@ from itrbook import build
 from itrlab import InputError, load_rule
 from itrlab.app.parameters import collect
 
+pytestmark = pytest.mark.slow
+
 QUICK = ["-p", "bootstrap", "4", "-p", "honest_folds", "2"]
 
 

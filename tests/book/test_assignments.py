@@ -12,6 +12,8 @@ from itrbook.checks import NotYet, agree
 from itrbook.keys import Key, hint_of
 from itrbook.marking import assignments, check_form, mark
 
+pytestmark = pytest.mark.slow
+
 STUDENTS = [f"s{number:02}" for number in range(40)]
 every_assignment = pytest.mark.parametrize("assignment", assignments())
 every_question = pytest.mark.parametrize(

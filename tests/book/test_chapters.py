@@ -32,6 +32,7 @@ def undefined_in_visible_code(text, folder):
     return re.findall(r"Undefined name `(\w+)`", found.stdout)
 
 
+@pytest.mark.slow
 @every_page
 def test_visible_code_needs_no_collapsed_cell(page, tmp_path):
     assert undefined_in_visible_code(read(page), tmp_path) == []

@@ -15,6 +15,8 @@ from itrbook.markup import exercises
 from itrbook.worksheets import chapter_texts
 from itrlab._support.project import project_root
 
+pytestmark = pytest.mark.slow
+
 BOOK = project_root() / "book"
 CHAPTERS = {number: exercises(text) for number, text in chapter_texts(BOOK).items()}
 EVERY = [exercise for chapter in CHAPTERS.values() for exercise in chapter]

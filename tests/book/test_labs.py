@@ -9,6 +9,8 @@ from itrbook import pages, run_lab
 from itrbook.labs import LabReport
 from itrlab import InputError
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def read(tmp_path):

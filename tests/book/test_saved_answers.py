@@ -13,6 +13,8 @@ from itrbook.markup import exercises
 from itrbook.worksheets import chapter_texts, write_worksheets
 from itrlab._support.project import project_root
 
+pytestmark = pytest.mark.slow
+
 LABEL, CASE = "ex-design-weights", (np.eye(2), np.array([0, 0]), np.array([0.25, 0.75]))
 HELPER = "import numpy as np\ndef pick(mu, d):\n    return mu[np.arange(len(d)), d]\nslow = 1 / 0"
 RIGHT = "POWER = -1\ndef f(mu, d, chance):\n    return np.average(pick(mu, d), 0, chance**POWER)"

@@ -19,6 +19,8 @@ from itrbook.site import downloads, glossary, page_header
 from itrlab._support.project import BOOK_VARIABLE, project_root
 from itrlab.app.kernel import own_kernel
 
+pytestmark = pytest.mark.slow
+
 BOOK = project_root() / "book"
 PAGES = sorted(filter(downloads.has_notebook, BOOK.glob("*.md")))
 TERMS = glossary.entries((BOOK / "reference/glossary.md").read_text(encoding="utf-8"))

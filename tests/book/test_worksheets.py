@@ -11,6 +11,8 @@ from itrbook.markup import blocks
 from itrbook.worksheets import chapters, write_worksheets
 from itrlab._support.project import project_root
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def versions(tmp_path_factory):

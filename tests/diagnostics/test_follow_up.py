@@ -127,6 +127,7 @@ def test_a_group_that_is_rarely_followed_gets_a_warning():
     assert any("site=A" in one.detail for one in found)  # the group, in the user's own values
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "design", [linear_design(15_000), reversal_design(30_000), paper_design(50_000, 2_000)]
 )

@@ -100,6 +100,7 @@ def test_each_kind_of_compression_has_the_limit(tmp_path, monkeypatch, name):
         read_table(tmp_path / name)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory is Linux's")
 def test_a_file_that_unpacks_to_20_gb_is_refused_within_2_gb_of_memory(tmp_path):
     (tmp_path / "a.csv.gz").write_bytes(zlib.compress(b"1,2\n" * 2_500_000, wbits=31) * 2000)
@@ -247,6 +248,7 @@ def test_apply_reads_labels_as_the_analysis_did(command):
     assert pd.read_csv("a.csv")["recommendation"][2:].tolist() == expected
 
 
+@pytest.mark.slow
 def test_a_stray_cell_in_a_sheets_far_corner(tmp_path):
     book = openpyxl.load_workbook(io.BytesIO(workbook()))
     book.active["XFD100000"] = " "

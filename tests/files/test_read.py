@@ -52,6 +52,7 @@ FORMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_text_files_as_people_save_them(tmp_path, form):
     (tmp_path / "trial.csv").write_bytes(FORMS[form])
@@ -182,6 +183,7 @@ PIECES = st.sampled_from(
 EDITS = st.lists(st.tuples(st.integers(0, 2000), st.integers(0, 3), PIECES), max_size=5)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(st.sampled_from(list(FORMS.values())), EDITS, st.none() | st.binary(max_size=60))
 def test_any_file_gives_a_result_or_a_clear_error(content, edits, noise):

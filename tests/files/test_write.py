@@ -62,6 +62,7 @@ def apply(folder, source, out):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["in.csv", "in.parquet"])
 @pytest.mark.parametrize("out", ["out.csv", "out.csv.gz", "out.tsv", "out.xlsx", "out.parquet"])
 @settings(max_examples=40)
@@ -133,6 +134,7 @@ def test_an_ending_that_cannot_be_written_is_refused(tmp_path, out):
     assert not (tmp_path / out).exists()
 
 
+@pytest.mark.slow
 def test_a_console_in_cp1252_loses_no_name_and_prints_any_rule(tmp_path):
     (tmp_path / "in.csv").write_text("age,name\n50,Łukasz\n70,Zoë\n", encoding="utf-8")
     RULE.save(tmp_path / "rule.json")

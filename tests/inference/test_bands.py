@@ -13,6 +13,8 @@ from itrlab.nuisance.imputation import impute
 from itrlab.rules import ScoreRule
 from itrlab.simulation.runner import run_replicate
 
+pytestmark = pytest.mark.slow
+
 RULES = {"rule": RULE, "all": TREAT_ALL, "none": TREAT_NONE}
 NUMBERS = ["estimate", "low", "high"]
 PLAIN = Models(outcome="1", propensity="1", censoring="1")

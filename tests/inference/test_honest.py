@@ -10,6 +10,7 @@ from itrlab.nuisance.imputation import impute
 from itrlab.search.rule_class import RuleClass
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("models", [itrlab.Models(), itrlab.Models(learner="forest", folds=2)])
 @pytest.mark.parametrize(("missing", "kind"), [(False, "linear"), (True, "linear"), (True, "auto")])
 def test_no_outcome_of_a_fold_reaches_its_rule(models, missing, kind):
@@ -34,6 +35,7 @@ def test_no_outcome_of_a_fold_reaches_its_rule(models, missing, kind):
     assert after[1] != before[1]
 
 
+@pytest.mark.slow
 def test_the_honest_value_removes_the_optimism_of_noise():
     in_sample, honest = [], []
     for seed in range(12):
@@ -49,6 +51,7 @@ def test_the_honest_value_removes_the_optimism_of_noise():
     assert abs(np.mean(honest)) < 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"estimator": "ort"}, {"rule_class": "tree"}, {"seed": 1}])
 def test_a_real_interaction_is_found(options):
     result = quick_fit(study_of(*frames(n=2500)), honest_folds=5, honest_repeats=2, **options)

@@ -12,6 +12,8 @@ from itrlab.inference.sensitivity import analyse_sensitivity
 from itrlab.inference.standard_errors import Estimate
 from itrlab.simulation import Truth, linear_design
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def result():

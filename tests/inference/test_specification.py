@@ -43,6 +43,7 @@ def test_with_few_events_it_stays_with_weighted_kaplan_meier_and_the_papers_does
     assert normalised < 0.005 < 0.03 < papers
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("resamples", [0, 30])
 def test_a_wrong_model_makes_the_estimators_disagree(resamples):
     design = linear_design(50_000, 1000)

@@ -6,6 +6,7 @@ import itrlab
 from itrlab.inference.standard_errors import influence_se, pool, rubins_rules
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weighted", [False, True])
 def test_bootstrap_and_influence_function_agree_under_right_models(weighted):
     source, target = frames(n=800, m=60)
@@ -51,6 +52,7 @@ def test_rubins_variances_are_the_diagonal_of_his_covariances(count, size):
         assert covariance == pytest.approx(within[0])
 
 
+@pytest.mark.slow
 def test_the_number_of_jobs_does_not_change_the_result(source, target):
     options = {"bootstrap": 20, "honest_folds": 3, "honest_repeats": 2, "seed": 5}
     one, two = (quick_fit(study_of(source, target), jobs=j, **options) for j in (1, 2))
@@ -63,6 +65,7 @@ def test_estimators_without_an_influence_function_get_no_error(source, target):
     assert warning(result, "no_standard_error").figures == {"estimator": "ort"}
 
 
+@pytest.mark.slow
 def test_failed_resamples_are_counted_and_many_are_an_error(source, target):
     def carried_by(count):
         rare = (f.assign(rare=(f.index < k) * 1) for f, k in ((source, count), (target, 6)))
@@ -76,6 +79,7 @@ def test_failed_resamples_are_counted_and_many_are_an_error(source, target):
         quick_fit(carried_by(1), rule="all", bootstrap=100)
 
 
+@pytest.mark.slow
 def test_recommendations_flip_near_the_boundary():
     source, target = frames(n=800)
     result = quick_fit(study_of(source, target, ["marker"]), bootstrap=20, relearn=True)

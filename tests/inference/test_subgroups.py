@@ -13,6 +13,8 @@ from itrlab.inference.subgroups import subgroup_effects
 from itrlab.nuisance.imputation import impute
 from itrlab.simulation.runner import run_replicate
 
+pytestmark = pytest.mark.slow
+
 FOUND = ["estimate", "se", "low", "high"]
 
 

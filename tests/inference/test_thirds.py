@@ -15,6 +15,8 @@ from itrlab.nuisance.folds import Folds
 from itrlab.nuisance.imputation import impute
 from itrlab.search.shrinkage import predict_cate
 
+pytestmark = pytest.mark.slow
+
 RMST = itrlab.RMST(5)
 
 

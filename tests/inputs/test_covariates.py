@@ -50,6 +50,7 @@ SPELLINGS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ours", SPELLINGS)
 @pytest.mark.parametrize("theirs", SPELLINGS)
 def test_yes_in_any_spelling_is_one_binary_covariate(source, target, ours, theirs):
@@ -70,6 +71,7 @@ def test_yes_is_not_read_into_what_is_not_binary(source, target):
     assert len(study_of(compass).covariates[2].levels) == 4
 
 
+@pytest.mark.slow
 def test_single_precision_decides_as_the_typed_numbers_do():
     typed = pd.DataFrame({"creatinine": np.arange(1, 3000) / 100})
     for limit in (0.1, 1.2, 1.3, 20.07):

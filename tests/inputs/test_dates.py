@@ -30,6 +30,7 @@ FORMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_follow_up_is_the_days_between_two_dates(form):
     dated = CLEAN.assign(entry=FORMS[form](FIRST), time=FORMS[form](LAST))

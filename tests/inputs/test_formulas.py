@@ -18,6 +18,7 @@ def test_a_power_of_a_sum_gives_its_interactions(source):
     assert study_of(source).features("~ (age + marker)^2").names == ["age", "marker", "age:marker"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["âge (years)", "a`b", "x[0]", "exit()", "<b>$1$", "class", "C"])
 def test_a_name_is_never_code(source, name):
     renamed = study_of(source.rename(columns={"age": name}), covariates=[name, "marker"])

@@ -40,6 +40,7 @@ def test_a_covariate_that_one_arm_lacks(source):
     assert not study_of(source, missing="impute").warnings
 
 
+@pytest.mark.slow
 def test_gaps_at_random_are_not_called_biased(source):
     for seed in range(40):
         rng, name = np.random.default_rng(seed), ["age", "time", "treatment"][seed % 3]
@@ -61,6 +62,7 @@ def test_rows_with_no_covariate_are_never_imputed_into_patients(source, target):
         study_of(source, padded[1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("separator", [",", ";"])
 def test_a_level_called_na(source, target, tmp_path, separator):
     def read(level, **options):

@@ -89,6 +89,7 @@ DESIGNS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DESIGNS)
 def test_no_warning_on_clean_draws_with_laboratory_values_and_centres(name):
     design = DESIGNS[name]

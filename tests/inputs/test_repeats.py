@@ -60,6 +60,7 @@ def test_other_forms_of_repeats(target):
     assert "where='etype=1'" in repeats(colon, **roles).detail
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["centre", "site_id", "SITEID", "hospital id", "code", "id"])
 @pytest.mark.parametrize("size", [2, 10, 100])
 def test_a_centres_number_rightly_repeats(source, target, name, size):

@@ -26,6 +26,7 @@ def test_a_summary_gives_the_weights_that_the_rows_give(source, target):
     assert itrlab.Nuisances(study, itrlab.RMST(5)).q == pytest.approx(rows.q)
 
 
+@pytest.mark.slow
 def test_intervals_cover_when_the_moments_suffice():
     design, errors = linear_design(30_000, 100, shift=0.5), []
     truth = Truth(design)
@@ -40,6 +41,7 @@ def test_intervals_cover_when_the_moments_suffice():
     assert 0.92 <= (np.abs(error) < 1.96 * se).mean() <= 0.98
 
 
+@pytest.mark.slow
 def test_a_small_n_widens_both_kinds_of_interval():
     source, _ = frames(n=1000)
 

@@ -11,6 +11,8 @@ from sklearn.pipeline import Pipeline, make_pipeline
 
 from itrlab.nuisance.adapters import _seeded_clone, as_probability_learner, as_survival_learner
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     "fitter",

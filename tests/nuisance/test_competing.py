@@ -18,6 +18,8 @@ from itrlab.nuisance.competing import TwoCauses, TwoCoxCauses
 from itrlab.nuisance.cox import CoxModel
 from itrlab.simulation import Truth
 
+pytestmark = pytest.mark.slow
+
 seeds = st.integers(0, 10**6)
 ESTIMANDS = {  # each with its y for an event of cause j at time t, and otherwise
     "rmst": (RMST(5, competing_weight=0.3), lambda t, j: 5 - [1, 0.3][j] * (5 - t), 5),

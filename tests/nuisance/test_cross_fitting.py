@@ -15,6 +15,8 @@ from itrlab.nuisance import ProbabilityForest, SurvivalForest
 from itrlab.nuisance.folds import Folds
 from itrlab.simulation import Truth, linear_design, paper_design
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("learner", ["cox", "forest"])
 def test_no_prediction_depends_on_the_rows_own_outcome(source, target, learner):

@@ -6,6 +6,8 @@ from itrbook.experiments.small_trials import confounded_design, with_gaps
 from itrlab.nuisance.imputation import DONORS, impute
 from itrlab.simulation import Truth, linear_design
 
+pytestmark = pytest.mark.slow
+
 
 def test_imputed_values_are_real_values_and_observed_ones_are_kept(source, target):
     source.loc[:29, "age"], source.loc[20:59, "stage"], target.loc[:9, :] = np.nan, None, np.nan

@@ -22,6 +22,7 @@ def test_a_covariate_that_settles_the_arm_gets_a_penalty_and_a_note():
     assert "propensity model is a penalised fit" in fit.notes[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "own", [{"learner": "forest"}, {"propensity_learner": LogisticRegression()}]
 )

@@ -64,6 +64,7 @@ def test_the_table_of_q_is_accurate_even_at_extreme_risks(estimand):
     )
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_as_rows_by_times():
     def peak(rows):
         study = study_of(*frames(n=rows, m=rows))

@@ -16,6 +16,8 @@ from itrlab.nuisance import Cox
 from itrlab.nuisance.expectation import expectation
 from itrlab.nuisance.folds import Folds
 
+pytestmark = pytest.mark.slow
+
 QUANTITIES = ["pi", "q", "odds", "mu", "s_c", "k"]
 OTHER_CHOICE = {
     **dict.fromkeys(

@@ -12,6 +12,8 @@ from itrlab.inference.curves import survival_curves
 from itrlab.nuisance import SurvivalForest
 from itrlab.nuisance.expectation import expectation
 
+pytestmark = pytest.mark.slow
+
 EARLY = 0.02
 FOREST = SurvivalForest(trees=10)
 

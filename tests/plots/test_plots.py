@@ -29,7 +29,13 @@ FIGURES = {
 }
 
 
-@pytest.mark.parametrize("name", FIGURES)
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=() if name in ("values", "flow_chart") else pytest.mark.slow)
+        for name in FIGURES
+    ],
+)
 def test_figures_draw_with_labels_and_read_no_name_as_mathematics(result, name):
     fig = FIGURES[name](result)
     fig.savefig(io.BytesIO(), dpi=40)  # an unknown TeX command would raise here

@@ -13,6 +13,8 @@ from matplotlib.text import Text
 from itrlab import plots
 from itrlab.plots import fonts
 
+pytestmark = pytest.mark.slow
+
 NAMES = {"age": "年龄", "marker": "มะเร็ง", "stage": "分期🩺", "time": "月"}
 LEVELS = {"I": "早", "II": "中", "III": "晚", "A": "甲", "B": "乙", "C": "丙"}
 

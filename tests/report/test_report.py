@@ -18,6 +18,8 @@ from itrlab.files.read import checksums
 from itrlab.report import Report
 from itrlab.report.caveats import caveats, exceptions, in_the_trial
 
+pytestmark = pytest.mark.slow
+
 SECTIONS = "first_screen patients average_effect who_benefits verdict rule diagnostics estimators"
 SECTIONS = [*SECTIONS.split(), "methods"]
 WORDS = {"arm_names": "0=aspirin,1=warfarin", "time_unit": "years", "event_name": "stroke"}

@@ -13,6 +13,7 @@ from itrlab.report.words import headline, opening
 GAIN = Estimate(0.25, 0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("estimand", "competing", "said"),
     [

@@ -17,6 +17,8 @@ from itrlab.search.landscape import SeveralArms
 from itrlab.search.rounding import round_scores
 from itrlab.simulation import Truth
 
+pytestmark = pytest.mark.slow
+
 seeds = st.integers(0, 10**6)
 
 

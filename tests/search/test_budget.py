@@ -9,6 +9,8 @@ import itrlab
 from itrlab.inference.curves import budget_curve
 from itrlab.search.budget import search_within_budget
 
+pytestmark = pytest.mark.slow
+
 
 @given(st.integers(0, 10_000), st.floats(0, 1), st.booleans())
 def test_a_budget_is_never_exceeded(seed, budget, discrete):

@@ -12,6 +12,7 @@ from itrlab.genetic import Landscape
 from itrlab.search.linear import search_linear
 
 
+@pytest.mark.slow
 def test_the_search_reaches_rgenoud_from_several_seeds():
     margins = []
     for row in pd.read_csv(DATA / "searched_rules.csv").itertuples():
@@ -23,6 +24,7 @@ def test_the_search_reaches_rgenoud_from_several_seeds():
     assert np.mean(margins) > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("p", "rows"), [(3, 4000), (10, 4000), (3, 60_000)])
 @pytest.mark.parametrize("seed", range(2))
 def test_a_planted_rule_is_recovered(p, rows, seed):

@@ -14,6 +14,8 @@ from itrlab.search.shapes import SLABS, Shapes
 from itrlab.search.shrinkage import SHARES, Effect, spike_and_slab
 from itrlab.simulation import Truth
 
+pytestmark = pytest.mark.slow
+
 
 def by_enumeration(z, y):
     """The posterior mean, and the log Bayes factor, from every subset of the columns."""

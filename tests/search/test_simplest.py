@@ -15,6 +15,8 @@ from itrlab.search.shrinkage import Shrunken
 from itrlab.search.simplest import size
 from itrlab.simulation.icu import icu_design
 
+pytestmark = pytest.mark.slow
+
 X = np.random.default_rng(0).standard_normal((2000, 4))
 
 

@@ -38,6 +38,7 @@ def test_the_search_equals_brute_force(seed, rows, p, depth, min_leaf):
     assert max(len(path) for path, _ in rule.leaves()) <= depth
 
 
+@pytest.mark.slow
 def test_learned_trees_come_near_the_best_tree():
     design = paper_design()
     truth = Truth(design)

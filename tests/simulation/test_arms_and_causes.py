@@ -14,6 +14,8 @@ from itrlab.simulation import Grid, Truth, summarise
 from itrlab.simulation.runner import run_replicate
 from itrlab.simulation.truth import shared_truth
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("whole_days", [False, True])
 @pytest.mark.parametrize(

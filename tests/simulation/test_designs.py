@@ -20,6 +20,7 @@ def rule(*eta):
     return LinearRule(eta[0], dict(zip(["X1", "X2", "X3"], eta[1:], strict=True)))
 
 
+@pytest.mark.slow
 def test_the_true_values_of_the_papers_design():
     truth, source = Truth(paper_design()), Truth(paper_design(), population="source")
     best, second = rule(-0.613, -0.200, -0.763, 0.049), rule(-0.653, -0.207, 0.714, 0.148)
@@ -35,6 +36,7 @@ def test_the_true_values_of_the_papers_design():
     assert truth.pcd(TREAT_NONE) == pytest.approx(0.782, abs=0.002)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("growth", [0, 0.5, -0.3])
 @pytest.mark.parametrize("whole_days", [False, True])
 def test_a_users_design_has_the_truth_that_its_draws_have(growth, whole_days):
@@ -69,6 +71,7 @@ def test_size_shift_and_censoring_are_parameters(options, rate):
     assert source["X2"].mean() == pytest.approx(-0.49 * options.get("shift", 1), abs=0.05)
 
 
+@pytest.mark.slow
 def test_in_the_reversal_design_acw_recovers_most_of_the_loss():
     design = reversal_design()
     truth = Truth(design)
@@ -110,6 +113,7 @@ def test_the_synthetic_icu_design_matches_the_published_survival():
     assert 1 - icu_design().survival(cohort, 0, [28]).mean() == pytest.approx(0.57, abs=0.02)
 
 
+@pytest.mark.slow
 def test_the_truth_does_not_depend_on_the_number_of_threads():
     found = []
     for threads in (1, 2):

@@ -13,6 +13,8 @@ from itrlab._support import parallel
 from itrlab.errors import FitError
 from itrlab.simulation import load_run, run
 
+pytestmark = pytest.mark.slow
+
 
 def experiment(hook=lambda: None):
     class Seeds:  # defined here so that it travels to the workers whole

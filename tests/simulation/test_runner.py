@@ -12,6 +12,8 @@ from itrlab import InputError
 from itrlab.simulation import Simulation, linear_design, load_run, run, summarise
 from itrlab.simulation.summary import log_log_slope
 
+pytestmark = pytest.mark.slow
+
 
 def small(population=5000):
     return Simulation(linear_design(population), estimators=["acw", "ort"], bootstrap=3)

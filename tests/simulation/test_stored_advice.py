@@ -9,6 +9,8 @@ from itrbook.experiments.studies import STUDIES, stored_run
 from itrlab.simulation import Grid
 from itrlab.simulation.runner import run_replicate
 
+pytestmark = pytest.mark.slow
+
 COVERS = ["covers", "covers_all", "covers_none"]
 
 

@@ -13,6 +13,8 @@ from itrlab import LinearRule
 from itrlab.simulation import Grid, linear_design, summarise
 from itrlab.simulation.runner import run_replicate
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("name", STUDIES)
 def test_a_stored_run_is_whole_and_has_todays_settings(name):
