@@ -7,6 +7,9 @@ censoring and sampling are.
 The estimate is linear in the rule. So all the work goes into one table of *scores* Γ, with a row
 for each patient and a column for each arm, and any rule's value is Σ Γ[row, d(x)].
 
+The paper writes equation (6) for survival past a time t. Here it serves any y(T), and follows the
+influence function: everyone who is followed past t counts as complete, and the integral stops at t.
+
 Examples
 --------
 A synthetic trial, in which the drug helps where x > 0, and a target with a higher x. Any model's
@@ -82,11 +85,8 @@ def scores(arm: Array, pi: Array, q: Array, k: Array, mu: Array, e: Array) -> Ar
     ndarray of shape (n + m, arms)
         Γ: the source's rows, and then the target's.
     """
-    for name, weights in (("q", q), ("e", e)):
-        if not abs(np.sum(weights) - 1) < 1e-6:
-            raise FitError(
-                f"The weights {name} sum to {np.sum(weights):g}. Scale them to sum to 1."
-            )
+    _require_unit_sum("q", q)
+    _require_unit_sum("e", e)
     return _table(arm, pi, q, k, mu, e)
 
 
@@ -115,6 +115,7 @@ def aipw_scores(arm: Array, pi: Array, k: Array, mu: Array) -> Array:
 
 def _table(arm: Array, pi: Array, q: Array, k: Array, mu: Array, e: Array) -> Array:
     """Give each arm the influence function of "this arm for all", before V is subtracted."""
+    arm, pi, q, k, mu, e = map(np.asarray, (arm, pi, q, k, mu, e))  # by position, never by label
     _require_nuisance_values(arm, pi, q, k, mu, e)
     n, arms = pi.shape
     table = np.empty((n + len(e), arms), order="F")
@@ -142,13 +143,14 @@ def terms(scores: Array, decisions: Array | float) -> Array:
     ndarray of shape (rows,)
         Each row's term in the rule's value.
     """
+    scores = np.asarray(scores)
     rows, arms = scores.shape
-    if np.shape(decisions)[-1:] not in ((), (1,), (rows,)):
+    if np.size(decisions) != 1 and np.shape(decisions)[-1:] != (rows,):
         raise InputError(
-            f"There are {np.size(decisions):,} decisions for {rows:,} rows of scores. Apply the "
-            "rule to the source and then to the target."
+            f"The decisions have the shape {np.shape(decisions)}, and the scores {scores.shape}. "
+            "Give a flat array with a decision for each row: the source's, and then the target's."
         )
-    if arms == 2 and np.min(decisions) >= 0 and np.max(decisions) <= 1:
+    if arms == 2 and np.min(decisions) > -1e-9 and np.max(decisions) < 1 + 1e-9:
         return (1 - decisions) * scores[:, 0] + decisions * scores[:, 1]
     if not np.isin(decisions, range(arms)).all():
         raise InputError(f"A decision is an arm's position, from 0 to {arms - 1}.")
@@ -182,14 +184,21 @@ def standard_error(terms: Array, e: Array) -> float:
     terms : ndarray of shape (n + m,)
         The result of `terms`, or one rule's minus another's.
     e : ndarray of shape (m,)
-        The target's design weights. With `aipw_scores`, give an empty array.
+        The target's design weights, as in `scores`. With `aipw_scores`, give an empty array.
 
     Returns
     -------
     float
         The root of the two samples' variances, added.
     """
+    if len(e):
+        _require_unit_sum("e", e)
     return float(np.linalg.norm(contributions(terms, e)))
+
+
+def _require_unit_sum(name: str, weights: Array) -> None:
+    if not abs(np.sum(weights) - 1) < 1e-6:
+        raise FitError(f"The weights {name} sum to {np.sum(weights):g}. Scale them to sum to 1.")
 
 
 def _require_nuisance_values(
@@ -208,8 +217,12 @@ def _require_nuisance_values(
             )
     if sum(np.count_nonzero(arm == a) for a in range(arms)) != n:
         raise InputError(f"Number the arms from 0 to {arms - 1}, as the columns of pi.")
-    if not (pi.min() > 0 and pi.max() < 1 + 1e-9):
+    if not pi.max() < 1 + 1e-6:
         raise FitError(
-            "Positivity fails: each propensity score must lie above 0, and be at most 1. Floor "
-            "them, or leave out the patients who could not have had every arm."
+            f"A propensity score is {pi.max():g}. Check that its model predicts probabilities."
+        )
+    if pi.min() <= 0:
+        raise FitError(
+            f"Positivity fails: a propensity score is {pi.min():g}. Floor them above 0, or leave "
+            "out the patients who could not have had every arm."
         )

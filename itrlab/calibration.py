@@ -63,7 +63,9 @@ def entropy_balance(
     target = np.atleast_2d(target)
     weights = np.ones(len(target)) if weights is None else np.asarray(weights)
     means = weights @ target / weights.sum()
-    names = names or [f"feature {j + 1}" for j in range(len(means))]
+    if not np.isfinite(features.sum() + target.sum()):
+        raise FitError("Some features are missing or infinite. Fill them in.")
+    names = list(names) or [f"feature {j + 1}" for j in range(len(means))]
     low, high = features.min(axis=0), features.max(axis=0)
     slack = 1e-9 * (high - low) + 1e-12 * np.abs(means)
 

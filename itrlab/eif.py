@@ -7,6 +7,7 @@ With the notation of `itrlab.identification`, equation (5) has one part for each
 
 K gathers all that the equation says about the outcome and its censoring. It has mean zero if the
 outcome model is right, and otherwise the mean of that model's error, if the censoring model is.
+The paper subtracts V(d) once from everyone. Here the target carries it, which gives the same sum.
 
 References
 ----------
@@ -87,20 +88,13 @@ def residual_from_curves(
     ndarray of shape (n,)
         K.
     """
-    n, steps, lost = len(time), len(grid), np.flatnonzero(np.logical_not(complete))
-    if expected.shape != (n, steps + 1) or cumulative_hazard.shape != (n, steps):
-        raise InputError(
-            f"For {n} patients and {steps} times, give the expected outcomes the shape "
-            f"{(n, steps + 1)} and the cumulative hazard {(n, steps)}, not {expected.shape} and "
-            f"{cumulative_hazard.shape}."
-        )
+    complete, time, grid, expected, cumulative_hazard = map(
+        np.asarray, (complete, time, grid, expected, cumulative_hazard)
+    )
+    _require_curves(outcome, complete, time, grid, expected, cumulative_hazard)
+    n, lost = len(time), np.flatnonzero(complete == 0)
     hazard = np.hstack([np.zeros((n, 1)), cumulative_hazard])
     if s_c is None:
-        if (np.diff(grid) <= 0).any() or (np.diff(hazard) < -1e-9).any():
-            raise InputError(
-                "The times must rise, and a cumulative hazard cannot fall. Sort the times, and "
-                "give −log S_C, not S_C or its steps."
-            )
         # An event comes before a censoring at the same time, so S_C is read just before Ũ.
         s_c = np.exp(-hazard[np.arange(n), np.searchsorted(grid, time, side="left")])
     if expected_at_exit is None:
@@ -110,7 +104,7 @@ def residual_from_curves(
     filled[lost] = expected_at_exit
     # The hazard only grows, so capping it at the patient's own value both ends their follow-up
     # and applies any floor.
-    np.minimum(hazard, -np.log(s_c)[:, None], out=hazard)
+    np.minimum(hazard, -np.log(np.asarray(s_c))[:, None], out=hazard)
     return residual(filled, expected[:, 0], np.exp(hazard, out=hazard), expected[:, 1:])
 
 
@@ -154,6 +148,7 @@ def contributions(terms: Array, e: Array) -> Array:
         Each patient's share of the error. Their squares sum to the variance, and the products of
         two such arrays to a covariance.
     """
+    terms, e = np.asarray(terms), np.asarray(e)
     n = len(terms) - len(e)
     source, target = terms[:n], terms[n:]
     return np.append(_centred(source), _centred(target - e * target.sum()))
@@ -163,3 +158,22 @@ def _centred(terms: Array) -> Array:
     """Subtract the mean, and make up for the degree of freedom that this costs."""
     count = len(terms)
     return (terms - terms.mean()) * np.sqrt(count / (count - 1)) if count > 1 else 0 * terms
+
+
+def _require_curves(
+    outcome: Array, complete: Array, time: Array, grid: Array, expected: Array, hazard: Array
+) -> None:
+    n, steps = len(time), len(grid)
+    if {np.shape(outcome), complete.shape, time.shape} != {(n,)} or (complete > 1).any():
+        raise InputError("Give each patient one outcome, one time, and True or False for complete.")
+    if expected.shape != (n, steps + 1) or hazard.shape != (n, steps):
+        raise InputError(
+            f"For {n} patients and {steps} times, give the expected outcomes the shape "
+            f"{(n, steps + 1)} and the cumulative hazard {(n, steps)}, not {expected.shape} and "
+            f"{hazard.shape}."
+        )
+    if (grid[1:] < grid[:-1]).any() or (hazard[:, -1:] < hazard[:, :1] - 1e-6).any():
+        raise InputError(
+            "The times must rise, and a cumulative hazard cannot fall. Sort the times, and give "
+            "−log S_C, not S_C or its steps."
+        )

@@ -6,7 +6,8 @@ gradient to follow. The paper uses a genetic algorithm (Section 5), and so does 
 
 Only the direction of η matters, so the search runs on the unit sphere, over standardised
 covariates. `search` is the whole of it: `Sphere` maps the directions, `Landscape` says what each
-is worth, and `climb` looks for the top, by `evolve` and then `polish`.
+is worth, and `climb` looks for the top, by `evolve` and then `polish`. It is for two arms,
+and `itrlab.search_linear` extends it to more.
 
 References
 ----------
@@ -96,7 +97,7 @@ def decide(eta: Array, x: Array) -> Array:
     ndarray of shape (rows,)
         True for each patient whom the rule treats.
     """
-    return eta[0] + x @ eta[1:] >= 0
+    return eta[0] + np.asarray(x) @ eta[1:] >= 0
 
 
 def search(scores: Array, x: Array, seed: int = 0, effort: Effort | None = None) -> Maximum:
@@ -118,6 +119,7 @@ def search(scores: Array, x: Array, seed: int = 0, effort: Effort | None = None)
     Maximum
         η, its value and the history. Treating nobody and treating everyone are always candidates.
     """
+    scores, x = np.asarray(scores, dtype=float), np.asarray(x, dtype=float)
     if x.ndim != 2 or scores.shape != (len(x), 2):
         raise InputError(
             f"The scores have the shape {scores.shape}, and x has {x.shape}. Give the scores of "

@@ -32,12 +32,14 @@ def expected_outcome(hazard: Array, y: Array) -> Array:
 
     Work backwards from the horizon. If p[j] is the chance of surviving time j once it is reached,
     then Q[j] = (1 − p[j]) y[j] + p[j] Q[j + 1]. Nothing is divided by S(u), which underflows for
-    high-risk patients.
+    high-risk patients. The paper's Q is given T ≥ u, which differs only where times tie: here an
+    event comes before a censoring at the same time.
 
     Parameters
     ----------
     hazard : ndarray of shape (patients, J)
         The *rise* of the cumulative hazard −log S at each of J times up to the horizon.
+        From the cumulative hazard H itself, that is ``np.diff(H, prepend=0)``.
     y : ndarray of shape (J + 1,) or (patients, J + 1)
         The outcome of an event at each time, and last that of surviving them all.
 
@@ -53,10 +55,15 @@ def expected_outcome(hazard: Array, y: Array) -> Array:
     >>> expected_outcome(np.array([[np.log(2)]]), np.array([1.0, 3.0]))
     array([[2., 3.]])
     """
+    hazard, y = np.asarray(hazard), np.asarray(y)
     if hazard.ndim != 2 or y.shape[-1] != hazard.shape[1] + 1:
         raise InputError(
             f"The hazard has the shape {hazard.shape}, and y has {y.shape}. Give the hazard a "
             "column for each time, and y one more value, for those who survive every time."
+        )
+    if hazard.min(initial=0) < -1e-6:
+        raise InputError(
+            "A cumulative hazard cannot fall. Give the rises of −log S, not those of S."
         )
     p = np.zeros((len(hazard), y.shape[-1]))
     p[:, :-1] = np.exp(-np.minimum(hazard, CERTAIN))

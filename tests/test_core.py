@@ -8,6 +8,7 @@ import sys
 from importlib import import_module
 
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import CORE, RULE, frames, study_of
 from hypothesis import given
@@ -158,6 +159,7 @@ def test_scores_by_hand():
     [
         ("pi", [0.5, 0.5, 0.5], "a column for each arm"),
         ("pi", [[0, 1], [0.5, 0.5], [0.5, 0.5]], "Positivity"),
+        ("pi", [[0.5, 1.2]] * 3, "predicts probabilities"),
         ("arm", [1, 2, 2], "from 0 to 1"),
         ("q", [1, 1, 1], "q sum to 3"),
         ("e", [4, 6], "e sum to 10"),
@@ -173,15 +175,34 @@ def test_arrays_that_would_give_a_wrong_value_are_refused(name, value, words):
 
 def test_decisions_and_covariates_must_cover_both_samples():
     table = acw.scores(**GOOD)
-    with pytest.raises(InputError, match="2 decisions for 5 rows"):
+    with pytest.raises(InputError, match="a decision for each row"):
         acw.value(table, np.array([0, 1]))
+    with pytest.raises(InputError, match="flat array"):
+        acw.value(table, np.ones((5, 1)))
+    with pytest.raises(InputError, match="e sum to 2"):
+        acw.standard_error(acw.terms(table, 1), np.ones(2))
     with pytest.raises(InputError, match="from 0 to 1"):
         acw.value(table, np.array([-1, 1, 1, -1, 1]))
     with pytest.raises(InputError, match="source's rows and then the target's"):
         genetic.search(table, np.ones((2, 1)))
 
 
+def test_lists_and_pandas_objects_are_read_by_position():
+    labelled = {
+        name: (pd.Series if a.ndim == 1 else pd.DataFrame)(a, index=np.roll(range(len(a)), shift))
+        for shift, (name, a) in enumerate(GOOD.items())
+    }
+    for given_as in (labelled, {name: a.tolist() for name, a in GOOD.items()}):
+        assert (acw.scores(**given_as) == acw.scores(**GOOD)).all()
+    # The first is lost at time 1, and stands for its Q of 5. The second has a weight of 2.
+    time, curves = pd.Series([1.0, 2.0], index=[1, 0]), [[3, 5, 7], [3, 4, 6]]
+    k = eif.residual_from_curves(time, [False, True], time, [1, 2], curves, np.log([[2, 2]] * 2))
+    assert k == pytest.approx([5 - 3, 2 * 2 - 4 - 3])
+
+
 def test_a_survival_curve_is_not_taken_for_a_cumulative_hazard():
     time, grid, expected = np.array([2.0]), np.array([1.0, 2.0]), np.ones((1, 3))
     with pytest.raises(InputError, match="cannot fall"):
         eif.residual_from_curves(time, time > 0, time, grid, expected, np.array([[0.9, 0.8]]))
+    with pytest.raises(InputError, match="cannot fall"):
+        identification.expected_outcome(np.array([[-0.1, -0.1]]), np.ones(3))

@@ -36,17 +36,22 @@ def _homes(module: ModuleType) -> list[ModuleType]:
     return [import_module(home) for home in MOVED.get(module.__name__, "").split()]
 
 
+def _listed(table: Mapping[str, str], path: str) -> list[str]:
+    """Return the single names that a table has for one module."""
+    return [entry.partition(":")[2] for entry in table if entry.startswith(f"{path}:")]
+
+
 def _names(module: ModuleType) -> list[str]:
     """List what a module holds and what it offers lazily. An old path lists its homes' names."""
-    entries = (entry.partition(":") for entry in _lazy)
-    names = [*vars(module), *(name for owner, _, name in entries if owner == module.__name__)]
+    names = [*vars(module), *vars(module).get("__all__", ()), *_listed(_lazy, module.__name__)]
     return sorted({*names, *(name for home in _homes(module) for name in dir(home))})
 
 
 def _find(module: ModuleType, name: str) -> Any:
     path = module.__name__
     if name == "__all__":  # for `from module import *`
-        offered = {n: getattr(module, n) for n in _names(module) if not n.startswith("_")}
+        names = [*_names(module), *_listed(MOVED, path)]
+        offered = {n: getattr(module, n) for n in names if not n.startswith("_")}
         return [n for n, value in offered.items() if not isinstance(value, ModuleType)]
     if not name.startswith("__"):
         if target := _lazy.get(f"{path}:{name}") or MOVED.get(f"{path}:{name}"):
@@ -68,7 +73,7 @@ class _Finder:
         spec = PathFinder.find_spec(name, path)
         if spec is None or spec.origin is None:  # an upgrade may leave an empty folder behind
             return ModuleSpec(name, _OldPath(), is_package=True) if name in MOVED else None
-        if spec.submodule_search_locations or any(old.partition(":")[0] == name for old in MOVED):
+        if spec.submodule_search_locations or name in MOVED or _listed(MOVED, name):
             spec.loader = _WithFallback(name, spec.origin)
         return spec
 
@@ -86,7 +91,6 @@ class _OldPath(Loader):
 
     def exec_module(self, module: ModuleType) -> None:
         path, homes = module.__name__, _homes(module)
+        _add_fallback(module)  # also for another thread, which may hold the stand-in already
         if len(homes) == 1 and not any(old.startswith((f"{path}.", f"{path}:")) for old in MOVED):
             sys.modules[path] = homes[0]
-        else:
-            _add_fallback(module)

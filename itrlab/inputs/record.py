@@ -12,11 +12,10 @@ from typing import Any
 
 import pandas as pd
 
-KEY, FORMAT_VERSION = "itrlab", 1
+KEY, FORMAT_VERSION = "itrlab_record", 1
 # Earlier releases kept these as separate attrs, which stored tables may still have.
-_RELEASED_KEYS = {"name", "separator", "decimal", "decimal_marks", "column_facts", "file_notes"}
-_RELEASED_KEYS |= {"stated_encoding", "given_codes", "missing_codes", "own_names"}
-_RELEASED_KEYS |= {"keep_case", "date_order"}
+_RELEASED_KEYS = {"name", "decimal_marks", "column_facts", "file_notes", "stated_encoding"}
+_RELEASED_KEYS |= {"given_codes", "missing_codes", "own_names", "keep_case", "date_order"}
 _RELEASED_MARKS: dict[str, dict[str, str | None]] = {
     ".": {"stated_mark": "."},
     ",": {"stated_mark": ","},
@@ -101,6 +100,8 @@ class TableRecord:
         stored = json.dumps({"format_version": FORMAT_VERSION, **asdict(self)})
         other.attrs = {k: v for k, v in frame.attrs.items() if k not in _RELEASED_KEYS}
         other.attrs[KEY] = stored
+        if self.name is not None:
+            other.attrs["name"] = self.name
         return other
 
     @property
@@ -142,11 +143,12 @@ def reading(
 
 
 def _from_attrs(attrs: Mapping[Any, Any], file_mark: str | None) -> TableRecord:
+    name = str(attrs["name"]) if "name" in attrs else None  # users may read it, and set it
     if KEY in attrs:
-        return _parsed(attrs[KEY])
+        return replace(_parsed(attrs[KEY]), name=name)
     marks = attrs.get("decimal_marks", _RELEASED_MARKS.get(str(attrs.get("decimal")), {}))
     return TableRecord(
-        name=str(attrs["name"]) if "name" in attrs else None,
+        name=name,
         columns=_columns(json.loads(attrs.get("column_facts", "{}"))),
         separator=attrs.get("separator", ","),
         file_mark=marks.get("file_mark", file_mark),

@@ -60,7 +60,7 @@ def test_the_released_questions_about_a_result_get_the_decisions_answers():
         "from itrlab import trees; trees.search_tree",
         "import itrlab.publishing.parameters; itrlab.publishing.parameters.defaults",
         "from itrlab.cli import main",  # as the command of an earlier installation does
-        "from itrlab.curves import *; evaluate",
+        "from itrlab.curves import *; from itrlab.inference.answer import *; evaluate, has_failed",
         "import itrlab; itrlab.nuisance.cox.Cox, itrlab.inference.agreement.Gap, itrlab.document",
         "import itrbook.keys, itrlab.course.keys as old; assert old.Key is itrbook.keys.Key",
         "from itrlab.course import tiny, site; from itrlab.plots.style import RED; site.setup",
