@@ -9,7 +9,7 @@ from helpers import study_of
 from itrlab import InputError, read_table
 from itrlab.files.write import with_columns, write_table
 from itrlab.inputs.columns import find
-from itrlab.inputs.record import ColumnRecord, TableRecord, reading
+from itrlab.inputs.record import KEY, ColumnRecord, TableRecord, reading
 
 MINE = {"ward": "7B", "visits": [1, 2]}
 
@@ -60,7 +60,7 @@ def test_the_decimal_marks_of_the_earlier_release_are_understood(marks, expected
     old = pd.DataFrame({"dose": ["1,250"]})
     old.attrs = {"decimal_marks": marks, **MINE}
     assert doses(old) == doses(reading(old)) == expected
-    assert set(reading(old).attrs) == {"itrlab", *MINE}
+    assert set(reading(old).attrs) == {KEY, *MINE}
 
 
 def test_the_name_and_the_column_facts_of_the_earlier_release_are_understood(source):
