@@ -73,6 +73,7 @@ def test_acw_agrees_with_its_plain_twin(ties, estimand, floor):
     assert itrlab.score(fit).value(RULE) == pytest.approx(expected, abs=1e-5)
 
 
+@pytest.mark.slow
 @given(st.integers(0, 10_000), st.booleans(), st.sampled_from([0, 0.01, 0.4]))
 def test_k_is_zero_for_a_constant_outcome(seed, ties, floor):
     constant = itrlab.Estimand("constant", 10, lambda t: np.full(len(t), 3.0))
@@ -80,6 +81,7 @@ def test_k_is_zero_for_a_constant_outcome(seed, ties, floor):
     assert np.abs(itrlab.Nuisances(study, constant, itrlab.Models(floor=floor)).k).max() < 1e-8
 
 
+@pytest.mark.slow
 @given(st.integers(0, 10_000), st.booleans())
 def test_the_censoring_martingale_telescopes(seed, ties):
     """∫ dM_C / S_C = 1 − Δ / S_C, exactly in the sample."""

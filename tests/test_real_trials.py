@@ -104,6 +104,7 @@ def test_a_transplant_taken_as_censoring():
     assert any("`competing_value`" in note for note in liver(competing=None).notes)
 
 
+@pytest.mark.slow
 def test_the_advice_on_the_colon_trial():
     result = itrlab.fit(colon(), RMST(1826), rule_class="auto", bootstrap=0, honest_repeats=2)
     assert (result.advice.kind, result.advice.arm) == ("one_arm", "Lev+5FU")

@@ -70,6 +70,7 @@ def test_text_is_dummy_coded_alike_in_both_samples(source, target):
     assert value(study_of(categorical, target)) == pytest.approx(value(by_hand))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("level", ["I", "III"])
 def test_a_level_only_in_the_source_gets_no_weight(source, target, level):
     result = quick_fit(study_of(source, target[target["stage"] != level]), bootstrap=10)

@@ -73,6 +73,7 @@ def test_fit_save_and_apply(command, extra):
     assert again["rule"] == load_rule("rule.json").to_dict()
 
 
+@pytest.mark.slow
 def test_a_summary_target_and_no_target(command):
     Path("table.csv").write_text("covariate;mean;sd;n\nage;62,5;8;150\nstage=II;0,4;;\n")
     alone = ["fit", "trial.csv", *FIT[3:], *QUICK]

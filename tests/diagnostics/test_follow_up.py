@@ -58,6 +58,7 @@ def failure(diagnostics):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("end", "covariate", "words"),
     [
@@ -87,6 +88,7 @@ def test_no_censoring_model_can_hide_it(models):
     assert failure(diagnosed(source, target, models=models)).figures == pytest.approx(figures)
 
 
+@pytest.mark.slow
 def test_the_share_is_that_of_the_population_which_the_values_describe():
     source, target = trial(FRAIL)
     rare = target.assign(w=np.where(target.frail, 0.05, 1))

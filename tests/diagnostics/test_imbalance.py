@@ -8,6 +8,7 @@ from scipy.stats import binom
 from itrlab.diagnostics.imbalance import LEVEL, baseline_imbalance
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arms", [2, 3])
 def test_randomised_arms_seldom_give_a_warning(arms):
     study = study_of(frames()[0]) if arms == 2 else several_study(several()[0])

@@ -113,6 +113,7 @@ def test_a_file_that_unpacks_to_20_gb_is_refused_within_2_gb_of_memory(tmp_path)
     assert (process.returncode, "limit of 500 MB" in process.stderr) == (2, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("encoding", "word"),
     [("cp1251", "тяжёлая"), ("cp1250", "ciężki"), ("cp932", "重症"), ("cp949", "중증")]

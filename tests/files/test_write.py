@@ -94,6 +94,7 @@ def test_any_text_or_number_comes_back_unchanged(source, out, values):
             assert not (is_formula and after.lstrip().startswith("=") and len(after.strip()) > 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("out", ["out.csv", "out.xlsx", "out.parquet"])
 @pytest.mark.parametrize("source", ["in.xpt", "in.dta", "in.sav", "in.xlsx"])
 def test_the_cells_of_other_programs_come_back(tmp_path, source, out):

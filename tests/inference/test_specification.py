@@ -13,6 +13,7 @@ from itrlab.inference.specification import WEIGHTING, normalised_value
 from itrlab.simulation import linear_design
 
 
+@pytest.mark.slow
 @given(st.integers(0, 50), st.sampled_from(WEIGHTING), st.floats(-100, 100))
 def test_a_normalised_value_moves_with_the_outcomes_origin(seed, estimator, shift):
     fit = Nuisances(study_of(*frames(seed, ties=True)), RMST(5))
@@ -21,6 +22,7 @@ def test_a_normalised_value_moves_with_the_outcomes_origin(seed, estimator, shif
     assert after == pytest.approx(before + shift)
 
 
+@pytest.mark.slow
 def test_with_few_events_it_stays_with_weighted_kaplan_meier_and_the_papers_does_not():
     errors = []
     for seed in range(12):

@@ -22,6 +22,7 @@ def test_labels_with_numbers_in_them_stay_levels(source, form, count):
     assert len(study.covariates[0].levels) == count
 
 
+@pytest.mark.slow
 def test_levels_that_differ_by_case(source, target, tmp_path):
     genotypes = {"stage": {"I": "AA", "II": "Aa", "III": "aa"}}
     cased = source.replace(genotypes), target.replace(genotypes)

@@ -117,6 +117,7 @@ def offered(error):
     return ast.literal_eval(where), int(count)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("earlier", [None, "stage!=I"])
 def test_a_target_beyond_the_trial_is_offered_a_filter_that_works(source, target, earlier):
     target.loc[:139, "age"] += 45
@@ -149,6 +150,7 @@ def test_no_filter_is_offered_for_other_units(source, target):
         quick_fit(study_of(source, target.assign(age=target["age"] * 12)))
 
 
+@pytest.mark.slow
 def test_repeated_flags_add_up_or_say_which_won(command, source):
     source["event"] = np.where(source["event"], np.where(source.index % 2, "a, b", "c"), "alive")
     source.to_csv("trial.csv", index=False)

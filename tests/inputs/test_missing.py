@@ -8,6 +8,7 @@ from itrlab import InputError, read_table
 from itrlab.inputs.missing import _chance
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("blank", [["time"], ["event"], ["time", "event"]])
 def test_blanks_for_the_living_are_never_advised_away(source, target, blank):
     source[blank] = source[blank].where(source["event"] == 1, axis=0)

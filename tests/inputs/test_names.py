@@ -126,6 +126,7 @@ def test_a_name_in_a_yaml_file_may_have_a_comma_and_an_equals_sign(source, tmp_p
     assert study.names.arms == ("no", "drug, dose=10")
 
 
+@pytest.mark.slow
 def test_a_rule_is_not_turned_round_by_a_study_that_codes_its_arms_the_other_way(source):
     rule = quick_fit(study_of(source, arm_names="0=placebo,1=drug"), rule_class="tree").rule
     other = {"source": source.assign(treatment=1 - source["treatment"]), "arm_names": "0=drug"}

@@ -23,6 +23,7 @@ def spoilt(name, count, change):
     return CLEAN.assign(**{name: values.mask(CLEAN.index < count, change)})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "code", "count"),
     [

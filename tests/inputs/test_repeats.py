@@ -16,6 +16,7 @@ def repeats(frame, **options):
     return only_warning(study_of(frame, **options), "repeated_patients")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["USUBJID", "Patient No", "record_id", "Pseudonym"])
 @pytest.mark.parametrize(
     ("frame", "remedy"),
@@ -35,6 +36,7 @@ def test_several_rows_for_a_patient(frame, remedy, name):
     assert remedy in str(error.value)
 
 
+@pytest.mark.slow
 def test_the_filter_is_the_remedy():
     result = quick_fit(study_of(ENDPOINTS))
     assert codes(result)[0] == "repeated_patients"
