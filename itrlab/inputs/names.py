@@ -91,11 +91,17 @@ class Names:
         unit = self.time_unit
         return f"{time:g} {unit[:-1] if time == 1 and unit in _UNITS else unit}".strip()
 
-    def span(self, time: float) -> str:
-        """Write a time as people say it: 1826 days are five years."""
+    def whole_years(self, time: float) -> int | None:
+        """Return the years that a time in a shorter unit comes to, if they are whole."""
         for length in _IN_A_YEAR.get(self.time_unit, ()):
             if (years := round(time / length)) and abs(time / length - years) < 0.0025:
-                return Names(time_unit="years").span(years)
+                return years
+        return None
+
+    def span(self, time: float) -> str:
+        """Write a time as people say it: 1826 days are five years."""
+        if years := self.whole_years(time):
+            return Names(time_unit="years").span(years)
         if not self.time_unit:
             return f"{time:g} time unit{'' if time == 1 else 's'}"
         number, _, unit = self.duration(time).partition(" ")

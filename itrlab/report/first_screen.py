@@ -66,8 +66,7 @@ def _question(result: Conclusions) -> str:
     more = "the most" if most else "more"
     if scale.unit in (POINTS, ""):
         more = "the highest" if most else "the higher"
-    in_years = "year" in names.span(horizon) and "year" not in names.time_unit
-    exact = f" ({names.duration(horizon)})" if in_years else ""
+    exact = f" ({names.duration(horizon)})" if names.whole_years(horizon) else ""
     choices = list(names.arms)
     if result.rule_class:
         choices.append("a choice made for each patient")

@@ -14,6 +14,8 @@ from itrlab.inputs.summary import TargetSummary
 from itrlab.nuisance.product_limit import aalen_johansen
 from itrlab.study import Study
 
+WEIGHTED = "Trial, weighted"
+
 
 def flow(study: Study) -> pd.DataFrame:
     """Count the rows that were read, left out and analysed. A step that lost none has no row."""
@@ -78,12 +80,12 @@ def baseline(result: Conclusions) -> pd.DataFrame:
     }
     if result.diagnostics.ess is not None:
         weights = np.mean([fit.q for fit in result.fits], axis=0)
-        groups["Trial, weighted"] = _Group(np.arange(n), weights)
+        groups[WEIGHTED] = _Group(np.arange(n), weights)
     if study.m:
         groups["Target"] = _Group(n + np.arange(study.m), study.e if np.ptp(study.e) else None)
     sizes = {name: f"{len(group.rows):,}" for name, group in groups.items()}
-    if "Trial, weighted" in sizes:
-        sizes["Trial, weighted"] = f"{result.diagnostics.ess:,.0f} effective"
+    if WEIGHTED in sizes:
+        sizes[WEIGHTED] = f"{result.diagnostics.ess:,.0f} effective"
     if study.summary:
         sizes["Target"] = f"{study.summary.size:,}" if study.summary.size else "not given"
 
@@ -96,9 +98,7 @@ def baseline(result: Conclusions) -> pd.DataFrame:
                 cells["Target"] = _published(study.summary, study.x, x, is_share, digits)
             rows.append((label, cells))
         if (blank := column.isna().to_numpy()).any():
-            counts = {
-                k: f"{blank[g.rows].sum():,}" for k, g in groups.items() if "weighted" not in k
-            }
+            counts = {k: f"{blank[g.rows].sum():,}" for k, g in groups.items() if k != WEIGHTED}
             rows.append((f"  {name} missing", counts))
     labels = pd.Index([label for label, _ in rows], name="Covariate")
     return pd.DataFrame([cells for _, cells in rows], labels).fillna("")
